@@ -5,7 +5,7 @@
 
 #include "graph/arcs.h"
 #include "graph/ids.h"
-#include "io/source.h"
+#include "io/bytes/source.h"
 
 /* One rank's part of what a file holds: arcs, or rows if the file has those. */
 typedef struct hsmq_input {

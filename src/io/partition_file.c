@@ -1,9 +1,9 @@
 #include "io/partition_file.h"
 
 #include "graph/collective.h"
-#include "io/print.h"
-#include "io/section.h"
+#include "io/bytes/section.h"
 #include "io/text.h"
+#include "io/write/print.h"
 
 #include <inttypes.h>
 

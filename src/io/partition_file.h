@@ -4,7 +4,7 @@
 #define HSMQ_IO_PARTITION_FILE_H
 
 #include "graph/rows.h"
-#include "io/source.h"
+#include "io/bytes/source.h"
 
 /* Whether it is one of ours. */
 bool hsmq_is_partition_file(const hsmq_source *source);

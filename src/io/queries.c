@@ -2,8 +2,8 @@
 #include <hsmq/queries.h>
 
 #include "graph/collective.h"
-#include "io/print.h"
-#include "io/table.h"
+#include "io/table/table.h"
+#include "io/write/print.h"
 
 typedef struct list {
     size_t ends; /* per query: 1 or 2 */

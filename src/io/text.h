@@ -2,7 +2,7 @@
 #ifndef HSMQ_IO_TEXT_H
 #define HSMQ_IO_TEXT_H
 
-#include "io/source.h"
+#include "io/bytes/source.h"
 
 #include <inttypes.h>
 #include <string.h>

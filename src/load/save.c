@@ -1,8 +1,8 @@
 /* Writing a graph, or its partition, from a copy that is back in slices. */
 #include "graph/graph.h"
 #include "io/format.h"
-#include "io/output.h"
 #include "io/partition_file.h"
+#include "io/write/output.h"
 
 hsmq_status hsmq_graph_write(const hsmq_graph *graph, const char *format, hsmq_output *output,
                              hsmq_error *error)

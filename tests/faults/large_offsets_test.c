@@ -1,6 +1,6 @@
 /* Files of more than 2^32 bytes. They are mostly holes, so they take neither time nor room. */
+#include "io/bytes/section.h"
 #include "io/piece.h"
-#include "io/section.h"
 
 #include <hsmq/output.h>
 

@@ -2,9 +2,9 @@
 
 #include "apps/uai.h"
 #include "graph/weights.h"
+#include "io/bytes/section.h"
 #include "io/format.h"
 #include "io/partition_file.h"
-#include "io/section.h"
 
 #include <hsmq/queries.h>
 

@@ -1,7 +1,7 @@
 /* The binary formats: .hsg, GAP's, and stored partitions. */
 #include "fixture.h"
 
-#include "io/section.h"
+#include "io/bytes/section.h"
 
 #include <unistd.h>
 

@@ -2,7 +2,7 @@
 #include "fixture.h"
 
 #include "base/random.h"
-#include "io/print.h"
+#include "io/write/print.h"
 
 #include <dirent.h>
 #include <math.h>

@@ -1,6 +1,6 @@
 /* The 9th DIMACS Challenge's .co: `p aux sp co n`, then `v id x y` for each vertex. */
 #include "io/scan.h"
-#include "io/writer.h"
+#include "io/write/writer.h"
 
 #include <math.h>
 #include <stdlib.h>

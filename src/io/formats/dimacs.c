@@ -2,7 +2,7 @@
  * undirected kin have edges: `p edge n m` and `e u v`, or in PACE `p tw n m` and a bare `u v`.
  * PACE's bipartite `p ocr n0 n1 m` may add a cutwidth, and then lists the vertices first. */
 #include "io/scan.h"
-#include "io/writer.h"
+#include "io/write/writer.h"
 
 #define PACE_PROBLEMS "tw tdp td tww cep ds ocr"
 #define PACE_HYPERGRAPHS "hs htd"

@@ -1,8 +1,8 @@
 /* An arc per row: SNAP, Network Repository, GAP's .el and .wel, NetworkX, CSV and TSV. */
 #include "io/numbering.h"
-#include "io/output.h"
-#include "io/table.h"
-#include "io/writer.h"
+#include "io/table/table.h"
+#include "io/write/output.h"
+#include "io/write/writer.h"
 
 /* What SNAP's opening comments say. */
 typedef struct preface {

@@ -4,10 +4,10 @@
  * repeats those arrays for its reverse. */
 #include "graph/collective.h"
 #include "graph/weights.h"
+#include "io/bytes/section.h"
 #include "io/format.h"
-#include "io/output.h"
 #include "io/parser.h"
-#include "io/section.h"
+#include "io/write/output.h"
 
 #include <inttypes.h>
 

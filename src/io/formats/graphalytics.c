@@ -2,7 +2,7 @@
  * NAME.properties says whether those are directed. Any of the three stands for the graph. */
 #include "graph/collective.h"
 #include "io/numbering.h"
-#include "io/table.h"
+#include "io/table/table.h"
 
 #include <limits.h>
 #include <stdio.h>

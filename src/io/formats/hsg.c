@@ -3,10 +3,10 @@
 #include "graph/collective.h"
 #include "graph/mail.h"
 #include "graph/weights.h"
+#include "io/bytes/section.h"
 #include "io/format.h"
-#include "io/output.h"
 #include "io/parser.h"
-#include "io/section.h"
+#include "io/write/output.h"
 
 #include <inttypes.h>
 

@@ -1,7 +1,7 @@
 /* KONECT: an edge list with ids from 1, after `% FORMAT WEIGHTS` and perhaps `% m n1 n2`. A fourth
  * column holds times. */
 #include "io/numbering.h"
-#include "io/table.h"
+#include "io/table/table.h"
 
 #define UNWEIGHTED "unweighted positive" /* under `positive`, column 3 counts parallel edges */
 

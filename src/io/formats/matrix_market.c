@@ -1,6 +1,6 @@
 /* NIST's Matrix Market. The entry in row i and column j is an arc from i to j. */
 #include "io/scan.h"
-#include "io/writer.h"
+#include "io/write/writer.h"
 
 #include <math.h>
 

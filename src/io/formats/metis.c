@@ -2,7 +2,7 @@
  * of fmt say whether vertices have a size, whether they have weights, and whether edges do. */
 #include "base/random.h"
 #include "io/scan.h"
-#include "io/writer.h"
+#include "io/write/writer.h"
 
 #define EXTENSIONS ".graph .metis .mgraph"
 

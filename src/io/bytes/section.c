@@ -1,4 +1,4 @@
-#include "io/section.h"
+#include "io/bytes/section.h"
 
 #include "graph/chunks.h"
 #include "graph/collective.h"

@@ -1,12 +1,12 @@
 /* Rank 0 alone has the file. The others pass it their bytes in turn, through a buffer of fixed
  * size, which works for pipes and without a shared file system. */
-#include "io/output.h"
+#include "io/write/output.h"
 
 #include "base/compiler.h"
 #include "graph/collective.h"
 #include "graph/progress.h"
-#include "io/draft.h"
-#include "io/source.h"
+#include "io/bytes/source.h"
+#include "io/write/draft.h"
 
 #include <errno.h>
 #include <string.h>

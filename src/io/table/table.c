@@ -1,5 +1,5 @@
 /* Reads the rows of a table whose layout is known. */
-#include "io/table.h"
+#include "io/table/table.h"
 
 #include "base/memory.h"
 #include "io/numbering.h"

@@ -1,4 +1,4 @@
-#include "io/stream.h"
+#include "io/bytes/stream.h"
 
 #include "base/compiler.h"
 #include "base/memory.h"

@@ -1,6 +1,6 @@
 /* Building text for an output, whatever the locale. */
-#ifndef HSMQ_IO_PRINT_H
-#define HSMQ_IO_PRINT_H
+#ifndef HSMQ_IO_WRITE_PRINT_H
+#define HSMQ_IO_WRITE_PRINT_H
 
 #include "base/compiler.h"
 #include "graph/ids.h"

@@ -1,10 +1,10 @@
 /* The ways in which the bytes of an open source reach the ranks. */
-#include "io/source.h"
+#include "io/bytes/source.h"
 
 #include "base/compiler.h"
 #include "base/parallel.h"
 #include "graph/collective.h"
-#include "io/stream.h"
+#include "io/bytes/stream.h"
 #include "io/text.h"
 
 #include <errno.h>

@@ -1,6 +1,6 @@
 /* The fields of one row of a table, as RFC 4180 and spreadsheets quote them. */
-#ifndef HSMQ_IO_ROW_H
-#define HSMQ_IO_ROW_H
+#ifndef HSMQ_IO_TABLE_ROW_H
+#define HSMQ_IO_TABLE_ROW_H
 
 #include "graph/ids.h"
 #include "io/text.h"

@@ -1,8 +1,8 @@
-#include "io/writer.h"
+#include "io/write/writer.h"
 
 #include "graph/mail.h"
-#include "io/output.h"
-#include "io/row.h"
+#include "io/table/row.h"
+#include "io/write/output.h"
 
 #include <stdarg.h>
 #include <stdio.h>

@@ -1,4 +1,4 @@
-#include "io/row.h"
+#include "io/table/row.h"
 
 static void skip_padding(hsmq_span *line, char separator)
 {

@@ -1,5 +1,5 @@
 /* How a table spells its ids and weights, judging by all the rows of its head. */
-#include "io/table.h"
+#include "io/table/table.h"
 
 /* Seconds since 1970, from 1985 to 2033. */
 #define EARLIEST_TIME 5e8

@@ -1,6 +1,6 @@
 /* The bytes of a file, or of a member of an archive, after decompression. One rank alone. */
-#ifndef HSMQ_IO_UNPACK_H
-#define HSMQ_IO_UNPACK_H
+#ifndef HSMQ_IO_BYTES_UNPACK_H
+#define HSMQ_IO_BYTES_UNPACK_H
 
 #include "comm/context.h"
 

@@ -5,8 +5,8 @@
 #include "graph/collective.h"
 #include "graph/graph.h"
 #include "graph/route.h"
-#include "io/output.h"
-#include "io/print.h"
+#include "io/write/output.h"
+#include "io/write/print.h"
 
 #define WHAT "the results"
 

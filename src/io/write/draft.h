@@ -1,8 +1,8 @@
 /* A file that one process writes aside and then puts in its place in one step.
  *
  * Each function returns 0 or an errno. */
-#ifndef HSMQ_IO_DRAFT_H
-#define HSMQ_IO_DRAFT_H
+#ifndef HSMQ_IO_WRITE_DRAFT_H
+#define HSMQ_IO_WRITE_DRAFT_H
 
 #include <stdbool.h>
 #include <stddef.h>

@@ -1,9 +1,9 @@
 /* Arrays in binary files, of which each rank reads or writes its own stretch. */
-#ifndef HSMQ_IO_SECTION_H
-#define HSMQ_IO_SECTION_H
+#ifndef HSMQ_IO_BYTES_SECTION_H
+#define HSMQ_IO_BYTES_SECTION_H
 
 #include "graph/rows.h"
-#include "io/source.h"
+#include "io/bytes/source.h"
 
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "binary files are read as they lie");
 

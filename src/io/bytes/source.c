@@ -1,9 +1,9 @@
 /* Opening and closing; transfer.c moves the bytes. */
-#include "io/source.h"
+#include "io/bytes/source.h"
 
 #include "base/compiler.h"
 #include "graph/collective.h"
-#include "io/stream.h"
+#include "io/bytes/stream.h"
 #include "io/text.h"
 
 #include <errno.h>

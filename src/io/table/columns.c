@@ -1,5 +1,5 @@
 /* What the columns of a table mean, judging by its header and its first rows. */
-#include "io/table.h"
+#include "io/table/table.h"
 
 /* In lower case and without punctuation; the surest first. */
 static const struct {

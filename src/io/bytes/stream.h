@@ -1,9 +1,9 @@
 /* Unpacked bytes in which text has been made plain: UTF-16 and UTF-32 become UTF-8, and a bare CR
  * becomes LF. Binary data passes unchanged. One rank alone. */
-#ifndef HSMQ_IO_STREAM_H
-#define HSMQ_IO_STREAM_H
+#ifndef HSMQ_IO_BYTES_STREAM_H
+#define HSMQ_IO_BYTES_STREAM_H
 
-#include "io/unpack.h"
+#include "io/bytes/unpack.h"
 
 typedef struct hsmq_stream hsmq_stream;
 

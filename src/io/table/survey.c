@@ -1,5 +1,5 @@
 /* How a table is laid out, judging by its first rows. */
-#include "io/table.h"
+#include "io/table/table.h"
 
 #define SAMPLE_ROWS 1000
 #define MOST_PREAMBLE_ROWS 16

@@ -1,9 +1,9 @@
 /* What the writers of text formats have in common. */
-#ifndef HSMQ_IO_WRITER_H
-#define HSMQ_IO_WRITER_H
+#ifndef HSMQ_IO_WRITE_WRITER_H
+#define HSMQ_IO_WRITE_WRITER_H
 
 #include "graph/rows.h"
-#include "io/print.h"
+#include "io/write/print.h"
 
 typedef struct hsmq_writer {
     hsmq_context *context;

@@ -1,4 +1,4 @@
-#include "io/draft.h"
+#include "io/write/draft.h"
 
 #include "base/clock.h"
 

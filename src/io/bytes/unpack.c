@@ -1,5 +1,5 @@
 /* libarchive does all but the outermost gzip, because it does not verify gzip's checksum. */
-#include "io/unpack.h"
+#include "io/bytes/unpack.h"
 
 #include "base/compiler.h"
 #include "base/memory.h"

@@ -1,11 +1,11 @@
 /* Files with an arc per row: edge lists, CSV and their kin. From the head of the file, survey.c
  * works out the layout, columns.c what each column means and census.c how values are spelled. Then
  * table.c reads the rows. */
-#ifndef HSMQ_IO_TABLE_H
-#define HSMQ_IO_TABLE_H
+#ifndef HSMQ_IO_TABLE_TABLE_H
+#define HSMQ_IO_TABLE_TABLE_H
 
-#include "io/row.h"
 #include "io/scan.h"
+#include "io/table/row.h"
 
 #define HSMQ_NO_COLUMN SIZE_MAX
 #define HSMQ_COMMENT_MARKS "#%"

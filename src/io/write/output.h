@@ -1,6 +1,6 @@
 /* What the library's own writers may ask of an output. */
-#ifndef HSMQ_IO_OUTPUT_H
-#define HSMQ_IO_OUTPUT_H
+#ifndef HSMQ_IO_WRITE_OUTPUT_H
+#define HSMQ_IO_WRITE_OUTPUT_H
 
 #include <hsmq/output.h>
 

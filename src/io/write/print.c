@@ -1,10 +1,10 @@
-#include "io/print.h"
+#include "io/write/print.h"
 
 #include "graph/chunks.h"
 #include "graph/collective.h"
 #include "graph/progress.h"
-#include "io/output.h"
-#include "io/row.h"
+#include "io/table/row.h"
+#include "io/write/output.h"
 
 #include <float.h>
 #include <math.h>

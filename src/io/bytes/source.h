@@ -1,7 +1,7 @@
 /* An input: a plain file, of which every rank reads its own part, or a stream (compressed, an
  * archive's member, recoded from UTF-16, a pipe), which rank 0 reads once and deals out. */
-#ifndef HSMQ_IO_SOURCE_H
-#define HSMQ_IO_SOURCE_H
+#ifndef HSMQ_IO_BYTES_SOURCE_H
+#define HSMQ_IO_BYTES_SOURCE_H
 
 #include <hsmq/context.h>
 
