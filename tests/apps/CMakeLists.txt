@@ -6,6 +6,7 @@ foreach(kernel astar mst graph500)
                 "${CMAKE_CURRENT_SOURCE_DIR}/test_${kernel}_command.py")
 endforeach()
 hsmq_add_test(mst_7_ranks RANKS 7 COMMAND test_mst)
+target_link_libraries(test_graph500 PRIVATE hsmq_commands)
 
 # The peer of tests/benchmarks/applications.py, where C++ and Boost are at hand.
 include(CheckLanguage)

@@ -2,8 +2,8 @@
  * of the command compare both with an oracle of their own. */
 #include "fixture.h"
 
-#include "astar_verify.h"
 #include "base/random.h"
+#include "kernels/astar/verify.h"
 
 static hsmq_graph *generate_roads(hsmq_context *context, unsigned scale, const char *partitioner)
 {

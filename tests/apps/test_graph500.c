@@ -1,6 +1,6 @@
 #include "fixture.h"
 
-#include "graph500.h"
+#include "commands/graph500.h"
 
 static hsmq_graph *construct(hsmq_context *context, const graph500_edges *edges)
 {

@@ -2,8 +2,8 @@
 #include "fixture.h"
 
 #include "base/random.h"
-#include "mst_total.h"
-#include "mst_verify.h"
+#include "kernels/mst/total.h"
+#include "kernels/mst/verify.h"
 
 #include <float.h>
 

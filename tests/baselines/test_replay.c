@@ -1,5 +1,5 @@
 /* The replay of a run's notes against an exact queue. */
-#include "apps/cli/rank_replay.h"
+#include "apps/hsmq/study/rank_replay.h"
 #include "base/random.h"
 
 #include <setjmp.h>

@@ -8,7 +8,7 @@ hsmq_add_test(cli_certificate_1 LABELS sanitize COMMAND certificate_test)
 hsmq_add_test(cli_certificate_3 RANKS 3 LABELS sanitize COMMAND certificate_test)
 
 # hsmq with a kernel that errs, for --verify to catch.
-hsmq_add_test_program(hsmq_wrong wrong_kernel.c "${PROJECT_SOURCE_DIR}/apps/cli/main.c")
+hsmq_add_test_program(hsmq_wrong wrong_kernel.c "${PROJECT_SOURCE_DIR}/apps/hsmq/main.c")
 target_link_libraries(hsmq_wrong PRIVATE hsmq_commands)
 target_link_options(hsmq_wrong PRIVATE "LINKER:--wrap=paths_distances")
 

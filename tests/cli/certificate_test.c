@@ -1,6 +1,6 @@
 /* The certificate accepts the right distances and parents, and nothing else. */
-#include "certificate.h"
 #include "command.h"
+#include "commands/certificate.h"
 
 #include <setjmp.h>
 #include <stdarg.h>

@@ -1,5 +1,5 @@
 /* Makes one distance on the last rank too long by one. */
-#include "paths.h"
+#include "kernels/paths/paths.h"
 
 #include <mpi.h>
 

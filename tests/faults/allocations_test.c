@@ -7,7 +7,7 @@
  * and runs in which memory never comes back. */
 #include "failing_allocator.h"
 #include "harness.h"
-#include "log.h"
+#include "report/log.h"
 
 #include <dirent.h>
 #include <ftw.h>

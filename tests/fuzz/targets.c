@@ -1,10 +1,10 @@
 #include "targets.h"
 
-#include "apps/uai.h"
 #include "graph/weights.h"
 #include "io/bytes/section.h"
 #include "io/format.h"
 #include "io/partition_file.h"
+#include "kernels/bp/uai.h"
 
 #include <hsmq/queries.h>
 

@@ -1,4 +1,4 @@
-#include "apps/cli/timeline.h"
+#include "apps/hsmq/report/timeline.h"
 #include "base/random.h"
 
 #include <setjmp.h>

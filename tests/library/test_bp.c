@@ -1,7 +1,7 @@
 /* Belief propagation against sums over every assignment, and against closed forms. */
 #include "base/random.h"
-#include "bp.h"
-#include "bp_verify.h"
+#include "kernels/bp/bp.h"
+#include "kernels/bp/verify.h"
 #include "suite.h"
 
 #include <math.h>

@@ -1,6 +1,6 @@
 /* The reader of UAI models and evidence. */
+#include "kernels/bp/uai.h"
 #include "suite.h"
-#include "uai.h"
 
 #define HEAD "MARKOV\n2\n2 3\n2\n1 0\n2 1 0\n"
 #define MODEL HEAD "2 0.25 7.5e-1\n6 1 2 3 4 5 0"

@@ -1,6 +1,6 @@
 #include "random_graph.h"
 
-#include "paths.h"
+#include "kernels/paths/paths.h"
 
 #include <inttypes.h>
 

@@ -1,9 +1,9 @@
 /* Runs the real SSSP, scheduler and exchange on a simulated cluster, and prints a CSV. */
 #include "cluster.h"
 
-#include "apps/paths.h"
 #include "base/compiler.h"
 #include "base/random.h"
+#include "kernels/paths/paths.h"
 
 #include <hsmq/observe.h>
 

@@ -1,0 +1,62 @@
+#include "sources.h"
+
+#include "report/log.h"
+
+#include <stdlib.h>
+
+hsmq_status sources_read(session *run, sources *list, hsmq_error *error)
+{
+    const argument *single = arguments_find(run->arguments, "source");
+    const char *path = option_text(run->arguments, "sources", NULL);
+    *list = (sources){.count = 1, .ids = single->value ? &single->value : NULL};
+    if (!path)
+        return HSMQ_OK;
+    if (single->value)
+        return hsmq_error_set(error, HSMQ_ERROR_USAGE, "give --source or --sources, not both");
+    hsmq_status status = hsmq_sources_read(run->context, path, &list->file, error);
+    if (status == HSMQ_OK) {
+        list->count = list->file->count;
+        list->ids = list->file->sources;
+    }
+    return status;
+}
+
+static hsmq_status find_numbers(const session *run, const hsmq_graph *graph, const sources *list,
+                                hsmq_number *numbers, hsmq_error *error)
+{
+    if (list->ids)
+        return hsmq_graph_find(graph, list->ids, list->count, numbers, error);
+    if (hsmq_graph_share(graph)->total_vertices == 0)
+        return hsmq_error_set(error, HSMQ_ERROR_INPUT, "%s has no vertex to start from",
+                              run->arguments->operands[0]);
+    numbers[0] = 0;
+    return HSMQ_OK;
+}
+
+hsmq_status sources_locate(session *run, const hsmq_graph *graph, sources *list, hsmq_error *error)
+{
+    hsmq_number *numbers = hsmq_alloc(list->count, sizeof *numbers);
+    list->homes = hsmq_alloc(list->count, sizeof *list->homes);
+    hsmq_status status = session_check_memory(run, numbers && list->homes, "the sources", error);
+    if (status == HSMQ_OK)
+        status = find_numbers(run, graph, list, numbers, error);
+    if (status == HSMQ_OK)
+        status = hsmq_graph_locate(graph, numbers, list->count, list->homes, error);
+    if (status == HSMQ_OK)
+        status = hsmq_graph_ids(graph, numbers, list->count, &list->own_ids, error);
+    free(numbers);
+    if (status != HSMQ_OK)
+        return status;
+    if (!list->ids)
+        log_note("starting from the first vertex, %s; choose another with --source",
+                 list->own_ids[0]);
+    list->ids = (const char *const *)list->own_ids;
+    return HSMQ_OK;
+}
+
+void sources_release(sources *list)
+{
+    free(list->homes);
+    free(list->own_ids);
+    hsmq_queries_destroy(list->file);
+}

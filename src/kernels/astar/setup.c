@@ -1,0 +1,158 @@
+/* What A* does once for a graph, so that a query costs only what it explores. */
+#include "state.h"
+
+#include <stdlib.h>
+
+enum {
+    WEIGHT_BITS = 12 /* of a typical integer weight, that a priority keeps */
+};
+
+static unsigned bit_length(uint64_t value)
+{
+    return value ? 64 - (unsigned)__builtin_clzll(value) : 0;
+}
+
+/* A priority only orders tasks, so it may lose low bits. How many depends on the typical weight and
+ * not on the largest, lest one huge weight blur all others. */
+static hsmq_status lay_out_priorities(astar *search, hsmq_error *error)
+{
+    const hsmq_share *share = search->share;
+    search->vertex_bits = bit_length(share->total_vertices | 1);
+    if (search->real) {
+        search->dropped_bits = search->vertex_bits - 1; /* the sign bit is free */
+        return HSMQ_OK;
+    }
+    uint64_t sample[2] = {0, 0}; /* weights, and their bits */
+    for (uint64_t arc = 0; arc < share->first_arc[share->owned];
+         arc += share->total_arcs / 4096 + 1) {
+        sample[0]++;
+        sample[1] +=
+            bit_length((uint64_t)hsmq_integer_weight(share->weights, share->weight_type, arc));
+    }
+    hsmq_status status = hsmq_reduce(search->context, HSMQ_SUM, sample, 2, error);
+    unsigned typical = sample[0] ? (unsigned)(sample[1] / sample[0]) : 0;
+    search->dropped_bits = typical > WEIGHT_BITS ? typical - WEIGHT_BITS : 0;
+    return status;
+}
+
+static hsmq_status create_pool(astar *search, hsmq_error *error)
+{
+    hsmq_pool_options options = {
+        .size = sizeof options,
+        .task_size = search->parents ? sizeof(astar_traced_task) : sizeof(astar_task),
+        .handler = astar_handle,
+        .on_arrival = astar_receive,
+        .user = search,
+        .tag_bits = search->vertex_bits,
+        .worker_state_size = sizeof(list), /* of astar_step */
+    };
+    return hsmq_pool_create(search->context, &options, &search->pool, error);
+}
+
+typedef struct node_setup {
+    astar *search;
+    const site *sites;
+    size_t site_count;
+} node_setup;
+
+static void set_nodes_up(hsmq_worker *worker, size_t begin, size_t end, void *user)
+{
+    (void)worker;
+    const node_setup *setup = user;
+    for (size_t v = begin; v < end; v++) {
+        astar_node *node = &setup->search->nodes[v];
+        atomic_init(&node->distance, ASTAR_UNREACHED);
+        node->site = v < setup->site_count ? setup->sites[v] : (site){0, 0};
+        atomic_init(&setup->search->expanded[v], false);
+    }
+}
+
+static size_t count_blocks(const hsmq_share *share)
+{
+    return ((size_t)share->owned + share->ghosts) / ASTAR_BLOCK + 1;
+}
+
+static hsmq_status fill_nodes(astar *search, bool estimate, hsmq_error *error)
+{
+    const hsmq_share *share = search->share;
+    size_t count = estimate ? (size_t)share->owned + share->ghosts : 0;
+    site *sites = hsmq_alloc(count, sizeof *sites);
+    hsmq_status status = ranks_check_memory(search->context, sites, "the coordinates", error);
+    if (!status && estimate)
+        status = estimate_prepare(search->context, share, search->pool, sites,
+                                  &search->weight_per_length, error);
+    if (!status)
+        hsmq_pool_for(search->pool, count_blocks(share) * ASTAR_BLOCK, set_nodes_up,
+                      &(node_setup){search, sites, count});
+    free(sites);
+    return status;
+}
+
+static bool allocate(astar *search, bool keep_paths)
+{
+    size_t blocks = count_blocks(search->share);
+    search->nodes = hsmq_alloc(blocks * ASTAR_BLOCK, sizeof *search->nodes);
+    search->expanded = hsmq_alloc(blocks * ASTAR_BLOCK, sizeof *search->expanded);
+    search->touched = calloc(blocks, sizeof *search->touched);
+    search->touched_blocks = hsmq_alloc(blocks, sizeof *search->touched_blocks);
+    if (keep_paths)
+        search->parents = hsmq_alloc(search->share->owned, sizeof *search->parents);
+    return search->nodes && search->expanded && search->touched && search->touched_blocks &&
+           (search->parents || !keep_paths);
+}
+
+hsmq_status astar_create(hsmq_context *context, const hsmq_graph *graph, astar_options options,
+                         astar **created, hsmq_error *error)
+{
+    const hsmq_share *share = hsmq_graph_share(graph);
+    if (share->negative_weights)
+        return hsmq_error_set(error, HSMQ_ERROR_INPUT, "A* needs weights that are not negative");
+
+    astar *search = hsmq_alloc(1, sizeof *search);
+    if (search)
+        *search = (astar){
+            .context = context,
+            .graph = graph,
+            .share = share,
+            .rank = hsmq_rank(context),
+            .real = share->weight_type == HSMQ_WEIGHT_F64,
+            /* The rest of a path has fewer sums than there are vertices, and each may round down.
+             */
+            .rounding_margin = 1 - (double)(share->total_vertices + 4) * 0x1p-52,
+        };
+    hsmq_status status = ranks_check_memory(context, search && allocate(search, options.keep_paths),
+                                            "the distances", error);
+    if (!status)
+        status = lay_out_priorities(search, error);
+    if (!status)
+        status = create_pool(search, error);
+    if (!status)
+        status = fill_nodes(search, share->points && !options.no_estimate, error);
+    if (status)
+        astar_destroy(search);
+    else
+        *created = search;
+    return status;
+}
+
+void astar_destroy(astar *search)
+{
+    if (!search)
+        return;
+    list *log;
+    for (int index = 0; search->pool && (log = hsmq_pool_worker_state(search->pool, index));
+         index++)
+        free(log->items);
+    hsmq_pool_destroy(search->pool);
+    free(search->nodes);
+    free(search->expanded);
+    free(search->parents);
+    free(search->touched);
+    free(search->touched_blocks);
+    free(search);
+}
+
+bool astar_is_guided(const astar *search)
+{
+    return search->weight_per_length > 0;
+}

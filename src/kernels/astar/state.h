@@ -1,0 +1,77 @@
+/* What the files of A* share. */
+#ifndef APPS_ASTAR_STATE_H
+#define APPS_ASTAR_STATE_H
+
+#include "astar.h"
+#include "estimate.h"
+#include "kernels/kernel.h"
+#include "kernels/ranks.h"
+
+#include <stdatomic.h>
+
+enum {
+    ASTAR_BLOCK = 64 /* nodes that are reset together */
+};
+
+typedef struct astar_task {
+    uint64_t priority; /* the estimated total, then the vertex */
+    uint64_t distance;
+} astar_task;
+
+/* The task of a search that keeps paths. */
+typedef struct astar_traced_task {
+    astar_task task;
+    hsmq_home parent;
+} astar_traced_task;
+
+/* All that a relaxation reads of a vertex, in one cache line. */
+typedef struct astar_node {
+    _Atomic uint64_t distance; /* of a ghost: the least that was sent to its owner */
+    site site;
+} astar_node;
+
+/* An entry of a worker's log, which is kept for the sake of paths: `vertex` got `distance`. */
+typedef struct astar_step {
+    uint64_t distance;
+    hsmq_home parent;
+    hsmq_vertex vertex;
+} astar_step;
+
+struct astar {
+    hsmq_context *context;
+    const hsmq_graph *graph;
+    const hsmq_share *share;
+    hsmq_pool *pool;
+    int rank;
+    bool real;
+
+    astar_node *nodes;      /* owned vertices, then ghosts */
+    _Atomic bool *expanded; /* by owned vertex: a second expansion is wasted work */
+    hsmq_home *parents;     /* by owned vertex; NULL unless paths are kept */
+
+    double weight_per_length; /* the estimate's scale */
+    double rounding_margin;   /* just below 1 */
+    unsigned vertex_bits;     /* the low bits of a priority name the vertex, */
+    unsigned dropped_bits;    /* and push so many low bits of the estimated total out */
+
+    /* The last query. */
+    astar_query query;
+    hsmq_vertex target; /* an owned vertex, or a value that is none */
+    site goal;
+    uint64_t distance;
+
+    /* The blocks of nodes that it wrote to, so that the next one need not reset them all. */
+    _Atomic bool *touched;
+    uint32_t *touched_blocks;
+    _Alignas(64) _Atomic size_t touched_count;
+};
+
+/* The pool's handler and on_arrival. */
+hsmq_handler astar_handle, astar_receive;
+
+static inline uint64_t astar_distance_of(const astar *search, hsmq_vertex vertex)
+{
+    return atomic_load_explicit(&search->nodes[vertex].distance, memory_order_relaxed);
+}
+
+#endif

@@ -1,0 +1,32 @@
+/* Edges between components, of which only the lightest of their kind are kept. */
+#ifndef APPS_MST_LINKS_H
+#define APPS_MST_LINKS_H
+
+#include "kernels/ranks.h"
+#include "mst.h"
+
+typedef struct mst_link {
+    hsmq_home from, to;
+    mst_edge edge;
+} mst_link;
+
+enum {
+    LINKS_PENDING = 32
+};
+
+/* A hash table. Empty when zeroed. */
+typedef struct link_table {
+    mst_link *slots;
+    size_t count, capacity;
+    mst_link pending[LINKS_PENDING]; /* offers wait here while their slots are fetched */
+    size_t pending_count;
+    bool one_per_component; /* links are of one kind if `from` agrees, whatever `to` is */
+    bool failed;            /* for lack of memory */
+} link_table;
+
+void link_table_offer(link_table *table, mst_link link);
+
+/* Moves the table's links to a list, which has then failed if the table has. */
+void link_table_drain(link_table *table, list *links);
+
+#endif

@@ -1,0 +1,335 @@
+/* Borůvka's algorithm across ranks: contract locally, merge, and repeat on what is left.
+ *
+ * Each rank first contracts its share on the scheduler, as far as it can alone. Every component
+ * that still has arcs then waits with a lightest one that leads to another rank. The ranks merge
+ * along those, which at least halves the components, and send the lightest arc between each two
+ * that remain to the ranks of their roots. That smaller graph is the next level. One rank needs one
+ * level, and no rank ever holds more vertices than it did at first. */
+#include "contract.h"
+#include "kernels/kernel.h"
+#include "links.h"
+
+#include <stdlib.h>
+
+struct mst {
+    hsmq_context *context;
+    const hsmq_graph *graph;
+    int rank;
+    contraction *work;
+    mst_level level;
+    mst_edge *forest; /* a vertex joins another at most once, so there is room for an edge each */
+    size_t forest_count;
+
+    /* While merging. */
+    hsmq_home *labels; /* by vertex: another of its component; at last, that component's new home */
+    list waiting;      /* the roots whose lightest arc leads to a ghost */
+    hsmq_home *targets; /* one for each of them */
+};
+
+static hsmq_home home_of(const mst *solver, hsmq_vertex vertex)
+{
+    return (hsmq_home){solver->rank, vertex};
+}
+
+static void label_with_roots(hsmq_worker *worker, size_t begin, size_t end, void *user)
+{
+    (void)worker;
+    mst *solver = user;
+    for (size_t v = begin; v < end; v++)
+        solver->labels[v] = home_of(solver, contraction_root(solver->work, (hsmq_vertex)v));
+}
+
+static hsmq_status follow_targets(mst *solver, hsmq_error *error)
+{
+    return ranks_follow(solver->context, solver->labels, solver->targets, solver->waiting.count,
+                        error);
+}
+
+/* Orders two roots so that no rank is favoured. */
+static bool outranks(hsmq_home a, hsmq_home b)
+{
+    const uint64_t odd = UINT64_C(0x9e3779b97f4a7c15);
+    return ((uint64_t)a.vertex << 32 | (uint32_t)a.rank) * odd <
+           ((uint64_t)b.vertex << 32 | (uint32_t)b.rank) * odd;
+}
+
+/* Labels each waiting root with the root at the other end of its arc, which joins the forest. Where
+ * two chose the same edge, one of them stays a root. */
+static hsmq_status hook_roots(mst *solver, hsmq_error *error)
+{
+    const hsmq_share *share = &solver->level.share;
+    const hsmq_vertex *roots = solver->waiting.items;
+    hsmq_vertex tail;
+    uint64_t arc;
+    for (size_t i = 0; i < solver->waiting.count; i++) {
+        contraction_exit(solver->work, roots[i], &tail, &arc);
+        solver->targets[i] = share->ghost_homes[share->heads[arc] - share->owned];
+    }
+    hsmq_status status = follow_targets(solver, error);
+    if (status)
+        return status;
+    for (size_t i = 0; i < solver->waiting.count; i++)
+        solver->labels[roots[i]] = solver->targets[i];
+
+    status = follow_targets(solver, error);
+    for (size_t i = 0; !status && i < solver->waiting.count; i++) {
+        hsmq_home self = home_of(solver, roots[i]);
+        contraction_exit(solver->work, roots[i], &tail, &arc);
+        if (same_home(solver->targets[i], self) && outranks(self, solver->labels[roots[i]]))
+            solver->labels[roots[i]] = self;
+        else
+            solver->forest[solver->forest_count++] = mst_level_edge(&solver->level, tail, arc);
+    }
+    return status;
+}
+
+/* Replaces each waiting root's label with its label's label, until no rank sees a change. */
+static hsmq_status jump_to_roots(mst *solver, hsmq_error *error)
+{
+    const hsmq_vertex *roots = solver->waiting.items;
+    for (size_t i = 0; i < solver->waiting.count; i++)
+        solver->targets[i] = solver->labels[roots[i]];
+    hsmq_status status = HSMQ_OK;
+    for (uint64_t changes = 1; !status && changes;) {
+        changes = 0;
+        status = follow_targets(solver, error);
+        for (size_t i = 0; !status && i < solver->waiting.count; i++) {
+            changes += !same_home(solver->labels[roots[i]], solver->targets[i]);
+            solver->labels[roots[i]] = solver->targets[i];
+        }
+        if (!status)
+            status = hsmq_reduce(solver->context, HSMQ_SUM, &changes, 1, error);
+    }
+    return status;
+}
+
+static void copy_root_labels(hsmq_worker *worker, size_t begin, size_t end, void *user)
+{
+    (void)worker;
+    mst *solver = user;
+    for (size_t v = begin; v < end; v++) {
+        hsmq_vertex root = contraction_root(solver->work, (hsmq_vertex)v);
+        if (root != v)
+            solver->labels[v] = solver->labels[root];
+    }
+}
+
+/* Numbers the roots that remain on this rank from 0, and labels all vertices and ghosts so. */
+static hsmq_status rename_components(mst *solver, hsmq_vertex *remaining, hsmq_error *error)
+{
+    const hsmq_share *share = &solver->level.share;
+    const hsmq_vertex *roots = solver->waiting.items;
+    *remaining = 0;
+    for (size_t i = 0; i < solver->waiting.count; i++)
+        if (same_home(solver->targets[i], home_of(solver, roots[i])))
+            solver->labels[roots[i]] = home_of(solver, (*remaining)++);
+    hsmq_status status = follow_targets(solver, error);
+    if (status)
+        return status;
+    for (size_t i = 0; i < solver->waiting.count; i++)
+        solver->labels[roots[i]] = solver->targets[i];
+    hsmq_pool_for(contraction_pool(solver->work), share->owned, copy_root_labels, solver);
+
+    hsmq_home *ghost_labels = solver->labels + share->owned;
+    for (hsmq_vertex ghost = 0; ghost < share->ghosts; ghost++)
+        ghost_labels[ghost] = share->ghost_homes[ghost];
+    return ranks_follow(solver->context, solver->labels, ghost_labels, share->ghosts, error);
+}
+
+/* Each edge is seen from both ends, so one direction will do. */
+static void find_links(hsmq_worker *worker, size_t begin, size_t end, void *user)
+{
+    const mst *solver = user;
+    const hsmq_share *share = &solver->level.share;
+    link_table *table = hsmq_worker_state(worker);
+    for (hsmq_vertex tail = (hsmq_vertex)begin; tail < end; tail++) {
+        hsmq_home from = solver->labels[tail];
+        for (uint64_t arc = share->first_arc[tail]; arc < share->first_arc[tail + 1]; arc++) {
+            hsmq_home to = solver->labels[share->heads[arc]];
+            if (outranks(from, to))
+                link_table_offer(table,
+                                 (mst_link){from, to, mst_level_edge(&solver->level, tail, arc)});
+        }
+    }
+}
+
+/* Gives this rank the lightest link from each of its components to each neighbour. */
+static hsmq_status exchange_links(mst *solver, list *links, hsmq_error *error)
+{
+    hsmq_pool *pool = contraction_pool(solver->work);
+    hsmq_pool_for(pool, solver->level.share.owned, find_links, solver);
+    link_table *found;
+    for (int index = 0; (found = hsmq_pool_worker_state(pool, index)); index++)
+        link_table_drain(found, links);
+    hsmq_status status = ranks_send(solver->context, links, sizeof(mst_link), error);
+
+    link_table lightest = {0};
+    for (size_t i = 0; i < links->count; i++)
+        link_table_offer(&lightest, ((const mst_link *)links->items)[i]);
+    links->count = 0;
+    link_table_drain(&lightest, links);
+    for (size_t i = 0, count = links->count; i < count; i++) {
+        mst_link link = ((const mst_link *)links->items)[i];
+        list_append(links, &(mst_link){link.to, link.from, link.edge}, sizeof link);
+    }
+    return status ? status : ranks_send(solver->context, links, sizeof(mst_link), error);
+}
+
+static void release_level(mst_level *level)
+{
+    if (level->graph)
+        return;
+    free((void *)level->share.first_arc);
+    free((void *)level->share.heads);
+    free((void *)level->share.ghost_homes);
+    free((void *)level->edges);
+}
+
+/* Each link to another rank gets a ghost of its own. */
+static bool build_level(mst *solver, hsmq_vertex owned, const list *links)
+{
+    uint64_t *first_arc = calloc((size_t)owned + 2, sizeof *first_arc);
+    hsmq_vertex *heads = hsmq_alloc(links->count, sizeof *heads);
+    hsmq_home *ghost_homes = hsmq_alloc(links->count, sizeof *ghost_homes);
+    mst_edge *edges = hsmq_alloc(links->count, sizeof *edges);
+    release_level(&solver->level);
+    solver->level = (mst_level){.share = {.owned = owned,
+                                          .first_arc = first_arc,
+                                          .heads = heads,
+                                          .weight_type = solver->level.share.weight_type,
+                                          .ghost_homes = ghost_homes},
+                                .edges = edges};
+    if (!first_arc || !heads || !ghost_homes || !edges || owned + links->count >= INT32_MAX)
+        return false;
+
+    const mst_link *link = links->items;
+    for (size_t i = 0; i < links->count; i++)
+        first_arc[link[i].from.vertex + 2]++;
+    for (hsmq_vertex v = 0; v < owned; v++)
+        first_arc[v + 2] += first_arc[v + 1];
+    for (size_t i = 0; i < links->count; i++) {
+        uint64_t arc = first_arc[link[i].from.vertex + 1]++;
+        edges[arc] = link[i].edge;
+        heads[arc] = link[i].to.vertex;
+        if (link[i].to.rank != solver->rank) {
+            ghost_homes[solver->level.share.ghosts] = link[i].to;
+            heads[arc] = owned + solver->level.share.ghosts++;
+        }
+    }
+    return true;
+}
+
+static hsmq_status merge(mst *solver, hsmq_error *error)
+{
+    const hsmq_share *share = &solver->level.share;
+    solver->labels = hsmq_alloc((size_t)share->owned + share->ghosts, sizeof(hsmq_home));
+    solver->targets = hsmq_alloc(solver->waiting.count, sizeof(hsmq_home));
+    hsmq_status status = ranks_check_memory(
+        solver->context, solver->labels && solver->targets && !solver->waiting.failed,
+        "the components", error);
+    hsmq_vertex remaining = 0;
+    list links = {0};
+    if (!status) {
+        hsmq_pool_for(contraction_pool(solver->work), share->owned, label_with_roots, solver);
+        status = hook_roots(solver, error);
+    }
+    if (!status)
+        status = jump_to_roots(solver, error);
+    if (!status)
+        status = rename_components(solver, &remaining, error);
+    if (!status)
+        status = exchange_links(solver, &links, error);
+    free(solver->labels);
+    free(solver->targets);
+    if (!status)
+        status = ranks_check_memory(solver->context, build_level(solver, remaining, &links),
+                                    "the arcs between components", error);
+    free(links.items);
+    return status;
+}
+
+static void list_waiting_roots(mst *solver)
+{
+    const hsmq_share *share = &solver->level.share;
+    hsmq_vertex tail;
+    uint64_t arc;
+    for (hsmq_vertex v = 0; share->ghosts && v < share->owned; v++)
+        if (contraction_exit(solver->work, v, &tail, &arc))
+            list_append(&solver->waiting, &v, sizeof v);
+}
+
+/* Sets `*more` unless the forest is complete. */
+static hsmq_status run_level(mst *solver, bool *more, hsmq_error *error)
+{
+    hsmq_status status =
+        contraction_run(solver->work, &solver->level, solver->forest, &solver->forest_count, error);
+    if (status)
+        return status;
+    list_waiting_roots(solver);
+    uint64_t waiting = solver->waiting.count + solver->waiting.failed;
+    status = hsmq_reduce(solver->context, HSMQ_SUM, &waiting, 1, error);
+    *more = waiting > 0;
+    if (!status && *more)
+        status = merge(solver, error);
+    free(solver->waiting.items);
+    solver->waiting = (list){0};
+    return status;
+}
+
+hsmq_status mst_run(mst *solver, mst_forest *forest, hsmq_error *error)
+{
+    const hsmq_share *input = hsmq_graph_share(solver->graph);
+    solver->level = (mst_level){.share = *input, .graph = solver->graph};
+    solver->forest_count = 0;
+    *forest = (mst_forest){.edges = solver->forest};
+    hsmq_status status = HSMQ_OK;
+    for (bool more = true; !status && more;) {
+        status = run_level(solver, &more, error);
+        forest->levels++;
+        add_run_stats(&forest->stats, hsmq_pool_stats(contraction_pool(solver->work)));
+    }
+    release_level(&solver->level);
+
+    uint64_t edges = forest->count = solver->forest_count;
+    if (!status)
+        status = hsmq_reduce(solver->context, HSMQ_SUM, &edges, 1, error);
+    forest->components = input->total_vertices - edges;
+    return status;
+}
+
+hsmq_status mst_create(hsmq_context *context, const hsmq_graph *graph, mst **created,
+                       hsmq_error *error)
+{
+    const hsmq_share *share = hsmq_graph_share(graph);
+    if (!share->symmetric)
+        return hsmq_error_set(error, HSMQ_ERROR_USAGE,
+                              "a spanning forest needs the graph loaded as undirected");
+    if (share->max_degree >= INT32_MAX)
+        return hsmq_error_set(error, HSMQ_ERROR_INPUT,
+                              "a spanning forest needs fewer than 2^31 - 1 arcs at each vertex");
+
+    mst *solver = malloc(sizeof *solver);
+    if (solver)
+        *solver = (mst){.context = context,
+                        .graph = graph,
+                        .rank = hsmq_rank(context),
+                        .forest = hsmq_alloc(share->owned, sizeof(mst_edge))};
+    hsmq_status status = ranks_check_memory(context, solver && solver->forest, "the forest", error);
+    if (!status)
+        status =
+            contraction_create(context, share->owned, sizeof(link_table), &solver->work, error);
+    if (status)
+        mst_destroy(solver);
+    else
+        *created = solver;
+    return status;
+}
+
+void mst_destroy(mst *solver)
+{
+    if (!solver)
+        return;
+    contraction_destroy(solver->work);
+    free(solver->forest);
+    free(solver);
+}

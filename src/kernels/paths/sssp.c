@@ -1,0 +1,246 @@
+/* Shortest paths by relaxation. A task is a vertex, and its priority the distance found for it. A
+ * task whose vertex has since come closer is stale. Any other relaxes the vertex's arcs, and pushes
+ * a task for each head that comes closer. The order of tasks decides only how much work is redone.
+ *
+ * A batch passes through one short loop per step. Most have no branch that depends on the data, so
+ * that the processor overlaps their cache misses instead of guessing wrong about them. */
+#include "search.h"
+
+enum {
+    GROUP = 128,   /* tasks that pass through the steps together */
+    FEW_ARCS = 4,  /* as most road junctions have at most */
+    BLOCK = 8,     /* arcs of a longer row that are listed without a test */
+    RUN = 256,     /* arcs of one vertex that are listed together */
+    LOOKAHEAD = 3, /* so many long rows ahead are prefetched, */
+    ROW_LINES = 3, /* by so many more cache lines */
+    LINE_ARCS = 16
+};
+
+/* Each candidate that brings its vertex closer becomes a task, on the rank that owns the vertex. */
+SPECIALISED void push_improvements(const paths *search, hsmq_worker *worker,
+                                   const uint64_t *candidates, size_t count, layout form)
+{
+    const hsmq_share *graph = &search->share;
+    void *const labels = search->labels;
+    const uint64_t horizon = search->horizon;
+    for (size_t i = 0; i < count; i++)
+        prefetch_to_write((char *)labels + vertex_in(candidates, i, form) * label_size(form));
+    for (size_t i = 0; i < count; i++) {
+        hsmq_vertex vertex = vertex_in(candidates, i, form);
+        uint64_t distance = distance_in(candidates, i, form), task[2];
+        if (!lower_label(labels, vertex, distance, form))
+            continue;
+        if (vertex >= graph->owned) {
+            hsmq_home home = graph->ghost_homes[vertex - graph->owned];
+            put_task(task, 0, home.vertex, distance, form);
+            hsmq_push_to(worker, home.rank, task, task_words(form) * sizeof *task);
+        } else if (distance < horizon) {
+            hsmq_push(worker, candidates + i * task_words(form), task_words(form) * sizeof *task);
+        } else if (distance >= too_far(form)) {
+            paths_account(worker)->held_back = true;
+        }
+    }
+}
+
+/* Copies the candidates that beat their vertex's label to `kept`, which may be the same array. */
+SPECIALISED size_t keep_closer(const paths *search, const uint64_t *candidates, size_t count,
+                               uint64_t *kept, layout form)
+{
+    const void *const labels = search->labels;
+    size_t closer = 0;
+    for (size_t i = 0; i < count; i++) {
+        hsmq_vertex vertex = vertex_in(candidates, i, form);
+        uint64_t distance = distance_in(candidates, i, form);
+        put_task(kept, closer, vertex, distance, form);
+        closer += distance < label_of(labels, vertex, form);
+    }
+    return closer;
+}
+
+SPECIALISED void relax(const paths *search, hsmq_worker *worker, uint64_t *candidates, size_t count,
+                       layout form)
+{
+    count = keep_closer(search, candidates, count, candidates, form);
+    push_improvements(search, worker, candidates, count, form);
+}
+
+SPECIALISED size_t drop_stale(const paths *search, const uint64_t *tasks, size_t count,
+                              uint64_t cutoff, uint64_t *live, layout form)
+{
+    const void *const labels = search->labels;
+    size_t kept = 0;
+    for (size_t i = 0; i < count; i++) {
+        hsmq_vertex vertex = vertex_in(tasks, i, form);
+        uint64_t distance = distance_in(tasks, i, form);
+        __builtin_prefetch(&search->share.first_arc[vertex]);
+        __builtin_prefetch(&search->share.first_arc[vertex] + 1);
+        put_task(live, kept, vertex, distance, form);
+        kept += (distance == label_of(labels, vertex, form)) & (distance < cutoff);
+    }
+    return kept;
+}
+
+/* The rest of the first few cache lines of a long row, before the hardware sees the pattern. */
+SPECIALISED void prefetch_row(const hsmq_share *graph, hsmq_vertex vertex, layout form)
+{
+    uint64_t arc = graph->first_arc[vertex], last = graph->first_arc[vertex + 1];
+    for (uint64_t line = 1; line <= ROW_LINES; line++)
+        prefetch_arc(graph, form.weights,
+                     arc + line * LINE_ARCS < last ? arc + line * LINE_ARCS : last);
+}
+
+/* About how many expansions this one stands for that were not the vertex's first. */
+static inline size_t sample_waste(const paths *search, hsmq_vertex vertex)
+{
+    if (vertex % PATHS_SAMPLE)
+        return 0;
+    atomic_bool *expanded = &search->sampled_expansions[vertex / PATHS_SAMPLE];
+    bool again = atomic_load_explicit(expanded, memory_order_relaxed);
+    atomic_store_explicit(expanded, true, memory_order_relaxed);
+    return again ? PATHS_SAMPLE : 0;
+}
+
+/* The padding lets a block reach past a vertex's arcs; the caller counts only the vertex's own. */
+SPECIALISED void list_block(const hsmq_share *graph, uint64_t distance, uint64_t arc, size_t arcs,
+                            uint64_t *restrict candidates, layout form)
+{
+    for (size_t k = 0; k < arcs; k++)
+        put_task(candidates, k, graph->heads[arc + k],
+                 extend(distance, graph->weights, arc + k, form), form);
+}
+
+SPECIALISED void list_few(const paths *search, const hsmq_share *graph, uint64_t distance,
+                          uint64_t arc, uint64_t *candidates, layout form)
+{
+    list_block(graph, distance, arc, FEW_ARCS, candidates, form);
+    for (size_t k = 0; k < FEW_ARCS; k++)
+        prefetch_label(search->labels, graph->heads[arc + k], form);
+}
+
+SPECIALISED size_t list_below(uint64_t cutoff, const hsmq_share *graph, uint64_t distance,
+                              uint64_t arc, uint64_t end, uint64_t *candidates, layout form)
+{
+    size_t count = 0;
+    if (cutoff == HSMQ_NO_BOUND) {
+        for (; count < end - arc; count += BLOCK)
+            list_block(graph, distance, arc + count, BLOCK, candidates + count * task_words(form),
+                       form);
+        return end - arc;
+    }
+    for (; arc < end; arc++) {
+        uint64_t extended = extend(distance, graph->weights, arc, form);
+        put_task(candidates, count, graph->heads[arc], extended, form);
+        count += extended < cutoff;
+    }
+    return count;
+}
+
+SPECIALISED void expand_group(const paths *search, hsmq_worker *worker, const uint64_t *tasks,
+                              size_t given, layout form)
+{
+    const hsmq_share graph = search->share;
+    const uint64_t cutoff = hsmq_bound(worker);
+    uint64_t live[2 * GROUP], candidates[2 * (2 * RUN + GROUP * FEW_ARCS + BLOCK)];
+    size_t count = drop_stale(search, tasks, given, cutoff, live, form), wasted = 0;
+    for (size_t i = 0; i < count; i++) {
+        hsmq_vertex vertex = vertex_in(live, i, form);
+        prefetch_arc(&graph, form.weights, graph.first_arc[vertex]);
+        prefetch_arc(&graph, form.weights, graph.first_arc[vertex] + FEW_ARCS - 1);
+        wasted += sample_waste(search, vertex);
+    }
+    hsmq_report(worker, given - count, wasted);
+
+    size_t found = 0, scanned = 0;
+    for (size_t i = 0; i < count; i++) {
+        hsmq_vertex vertex = vertex_in(live, i, form);
+        uint64_t distance = distance_in(live, i, form);
+        uint64_t arc = graph.first_arc[vertex], end = graph.first_arc[vertex + 1];
+        if (end - arc <= FEW_ARCS) {
+            list_few(search, &graph, distance, arc, candidates + found * task_words(form), form);
+            found += end - arc;
+            continue;
+        }
+        if (i + LOOKAHEAD < count)
+            prefetch_row(&graph, vertex_in(live, i + LOOKAHEAD, form), form);
+        for (scanned += end - arc; arc < end; arc += RUN) {
+            if (found > RUN) {
+                relax(search, worker, candidates, found, form);
+                found = 0;
+            }
+            found += list_below(cutoff, &graph, distance, arc, end - arc > RUN ? arc + RUN : end,
+                                candidates + found * task_words(form), form);
+        }
+    }
+    relax(search, worker, candidates, found, form);
+    if (search->cutoff.wanted && scanned)
+        cutoff_consider(search, worker, distance_in(live, 0, form), scanned);
+}
+
+SPECIALISED void expand_as(const paths *search, hsmq_worker *worker, const uint64_t *tasks,
+                           size_t count, layout form)
+{
+    for (size_t done = 0; done < count; done += GROUP)
+        expand_group(search, worker, tasks + done * task_words(form),
+                     count - done < GROUP ? count - done : GROUP, form);
+}
+
+static void expand(hsmq_worker *worker, const void *tasks, size_t count, void *user)
+{
+    const paths *search = user;
+    const hsmq_weight_type weights = search->layout.weights;
+    if (weights == HSMQ_WEIGHT_F64)
+        expand_as(search, worker, tasks, count, (layout){HSMQ_WEIGHT_F64, true});
+    else if (search->layout.wide)
+        expand_as(search, worker, tasks, count, (layout){weights, true});
+    else if (weights == HSMQ_WEIGHT_UNIT)
+        expand_as(search, worker, tasks, count, (layout){HSMQ_WEIGHT_UNIT, false});
+    else if (weights == HSMQ_WEIGHT_U8)
+        expand_as(search, worker, tasks, count, (layout){HSMQ_WEIGHT_U8, false});
+    else if (weights == HSMQ_WEIGHT_U16)
+        expand_as(search, worker, tasks, count, (layout){HSMQ_WEIGHT_U16, false});
+    else
+        expand_as(search, worker, tasks, count, (layout){HSMQ_WEIGHT_U32, false});
+}
+
+SPECIALISED void receive_as(const paths *search, hsmq_worker *worker, const uint64_t *tasks,
+                            size_t count, layout form)
+{
+    for (size_t done = 0; done < count; done += RUN) {
+        uint64_t closer[2 * RUN];
+        size_t found = keep_closer(search, tasks + done * task_words(form),
+                                   count - done < RUN ? count - done : RUN, closer, form);
+        push_improvements(search, worker, closer, found, form);
+    }
+}
+
+/* Distances that other ranks have found for this rank's vertices. */
+static void receive(hsmq_worker *worker, const void *tasks, size_t count, void *user)
+{
+    const paths *search = user;
+    if (search->layout.wide)
+        receive_as(search, worker, tasks, count, (layout){search->layout.weights, true});
+    else
+        receive_as(search, worker, tasks, count, (layout){.wide = false});
+}
+
+hsmq_status sssp_create_pool(paths *search, hsmq_error *error)
+{
+    hsmq_pool_options options = {.size = sizeof options,
+                                 .task_size = task_words(search->layout) * sizeof(uint64_t),
+                                 .tag_bits = search->layout.wide ? 0 : VERTEX_BITS,
+                                 .handler = expand,
+                                 .on_arrival = receive,
+                                 .worker_state_size = sizeof(account),
+                                 .user = search};
+    return hsmq_pool_create(search->context, &options, &search->pool, error);
+}
+
+void sssp_push(const paths *search, hsmq_worker *worker, hsmq_vertex vertex)
+{
+    uint64_t distance = label_of(search->labels, vertex, search->layout), task[2];
+    put_task(task, 0, vertex, distance, search->layout);
+    if (distance < too_far(search->layout))
+        hsmq_push(worker, task, task_words(search->layout) * sizeof *task);
+    else if (distance != no_label(search->layout))
+        paths_account(worker)->held_back = true;
+}

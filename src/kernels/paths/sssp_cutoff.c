@@ -1,0 +1,123 @@
+/* Shortest paths on dense graphs, without a look at the heads of most arcs.
+ *
+ * In a small world nearly all distances lie in a narrow band, and most arcs reach beyond it. So a
+ * first run guesses where the band ends, makes that cutoff the pool's bound, and skips every arc
+ * that reaches it. All labels below the cutoff are then final, whatever the guess was. Each of the
+ * few other vertices takes the best offer of its neighbours, and a second run finishes from there.
+ */
+#include "search.h"
+
+#include <stdlib.h>
+
+enum {
+    DENSE_DEGREE = 12,
+    FIRST_SHARE = 50, /* the guess is made once one in so many arcs has been relaxed */
+    BAND = 6,         /* from then on, the band is as wide as so many arcs of a vertex reach */
+    SAMPLE = 512
+};
+
+typedef struct sampled_arc {
+    uint64_t weight, arc; /* as a distance, so that weights of any type compare */
+} sampled_arc;
+
+bool cutoff_suits(const paths *search)
+{
+    const hsmq_share *graph = &search->share;
+    return search->layout.weights != HSMQ_WEIGHT_UNIT && graph->symmetric &&
+           graph->total_arcs >= DENSE_DEGREE * graph->total_vertices;
+}
+
+static int by_weight(const void *left, const void *right)
+{
+    const sampled_arc *a = left, *b = right;
+    return (a->weight > b->weight) - (a->weight < b->weight);
+}
+
+/* An arc about as heavy as the BAND-th lightest of an average vertex. */
+static uint64_t find_light_arc(const paths *search)
+{
+    const hsmq_share *graph = &search->share;
+    uint64_t arcs = graph->first_arc[graph->owned];
+    sampled_arc sample[SAMPLE];
+    for (uint64_t i = 0; i < SAMPLE; i++) {
+        uint64_t arc = arcs * i / SAMPLE;
+        sample[i] = (sampled_arc){extend(0, graph->weights, arc, search->layout), arc};
+    }
+    qsort(sample, SAMPLE, sizeof *sample, by_weight);
+    return sample[(uint64_t)SAMPLE * BAND * graph->total_vertices / graph->total_arcs].arc;
+}
+
+void cutoff_consider(const paths *search, hsmq_worker *worker, uint64_t distance, uint64_t arcs)
+{
+    account *own = paths_account(worker);
+    own->arcs += arcs;
+    if (own->arcs < search->cutoff.after_arcs)
+        return;
+    uint64_t end =
+        extend(distance, search->share.weights, search->cutoff.light_arc, search->layout);
+    if (end < too_far(search->layout))
+        hsmq_tighten_bound(worker, end + 1);
+}
+
+SPECIALISED void pull_as(const paths *search, hsmq_worker *worker, size_t begin, size_t end,
+                         layout form)
+{
+    const hsmq_share graph = search->share;
+    void *const labels = search->labels;
+    const uint64_t cutoff = search->stats.bound;
+    for (hsmq_vertex vertex = (hsmq_vertex)begin; vertex < end; vertex++) {
+        uint64_t best = label_of(labels, vertex, form);
+        if (best < cutoff)
+            continue;
+        for (uint64_t arc = graph.first_arc[vertex]; arc < graph.first_arc[vertex + 1]; arc++) {
+            uint64_t before = label_of(labels, graph.heads[arc], form);
+            uint64_t offer = extend(before, graph.weights, arc, form);
+            offer = before < too_far(form) ? offer : best;
+            best = offer < best ? offer : best;
+        }
+        if (best != no_label(form)) {
+            lower_label(labels, vertex, best, form);
+            sssp_push(search, worker, vertex);
+        }
+    }
+}
+
+static void pull(hsmq_worker *worker, size_t begin, size_t end, void *user)
+{
+    const paths *search = user;
+    if (search->layout.wide)
+        pull_as(search, worker, begin, end, (layout){search->layout.weights, true});
+    else
+        pull_as(search, worker, begin, end, (layout){search->layout.weights, false});
+}
+
+static void push_again(hsmq_worker *worker, size_t begin, size_t end, void *user)
+{
+    for (size_t vertex = begin; vertex < end; vertex++)
+        sssp_push(user, worker, (hsmq_vertex)vertex);
+}
+
+hsmq_status cutoff_run(paths *search, hsmq_error *error)
+{
+    const hsmq_share *graph = &search->share;
+    uint64_t workers = (uint64_t)hsmq_ranks(search->context) * hsmq_threads(search->context);
+    search->cutoff.after_arcs = graph->total_arcs / FIRST_SHARE / workers;
+    search->cutoff.light_arc = find_light_arc(search);
+    search->cutoff.wanted = true;
+    hsmq_status status = paths_run_pool(search, too_far(search->layout), error);
+    search->cutoff.wanted = false;
+    if (status != HSMQ_OK || search->stats.bound == HSMQ_NO_BOUND)
+        return status;
+
+    account sum;
+    status = paths_sum_accounts(search, &sum, error);
+    if (status == HSMQ_OK)
+        status = hsmq_graph_update_ghosts(search->graph, search->labels, label_size(search->layout),
+                                          error);
+    if (status != HSMQ_OK)
+        return status;
+    /* In a large world the guess falls short, and repeating the first run costs less. */
+    hsmq_pool_for(search->pool, graph->owned, 2 * sum.arcs > graph->total_arcs ? pull : push_again,
+                  search);
+    return paths_run_pool(search, too_far(search->layout), error);
+}
