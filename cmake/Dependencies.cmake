@@ -16,3 +16,12 @@ if(NOT TARGET METIS::METIS)
   set_target_properties(METIS::METIS PROPERTIES IMPORTED_LOCATION "${METIS_LIBRARY}"
                         INTERFACE_INCLUDE_DIRECTORIES "${METIS_INCLUDE_DIR}")
 endif()
+
+# An MPI from Conda or Spack may share its prefix with GNU's iconv.h, which then hides the C
+# library's and needs a library of its own.
+set(ICONV_LIBRARY "")
+foreach(hsmq_directory IN LISTS MPI_C_INCLUDE_DIRS)
+  if(EXISTS "${hsmq_directory}/iconv.h" AND EXISTS "${hsmq_directory}/../lib/libiconv.so")
+    get_filename_component(ICONV_LIBRARY "${hsmq_directory}/../lib/libiconv.so" ABSOLUTE)
+  endif()
+endforeach()

@@ -17,7 +17,7 @@ install(FILES cmake/hsmq-config.cmake cmake/Dependencies.cmake
 
 file(RELATIVE_PATH include_from_lib "${CMAKE_INSTALL_FULL_LIBDIR}" "${CMAKE_INSTALL_FULL_INCLUDEDIR}")
 string(JOIN " " private_libraries ${MPI_C_LIBRARIES} ${HWLOC_LDFLAGS} ${NUMA_LDFLAGS}
-       ${ARCHIVE_LDFLAGS} ${ZLIB_LDFLAGS} ${METIS_LIBRARY} -lm -pthread)
+       ${ARCHIVE_LDFLAGS} ${ZLIB_LDFLAGS} ${ICONV_LIBRARY} ${METIS_LIBRARY} -lm -pthread)
 configure_file(cmake/hsmq.pc.in hsmq.pc @ONLY)
 install(FILES "${PROJECT_BINARY_DIR}/hsmq.pc" DESTINATION "${CMAKE_INSTALL_LIBDIR}/pkgconfig")
 
