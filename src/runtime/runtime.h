@@ -2,7 +2,7 @@
 #ifndef HSMQ_RUNTIME_RUNTIME_H
 #define HSMQ_RUNTIME_RUNTIME_H
 
-#include "runtime/machine.h"
+#include "machine/machine.h"
 #include "runtime/settings.h"
 
 #include <hsmq/observe.h>

@@ -2,7 +2,7 @@
 #ifndef HSMQ_RUNTIME_TEAM_H
 #define HSMQ_RUNTIME_TEAM_H
 
-#include "runtime/machine.h"
+#include "machine/machine.h"
 
 typedef struct hsmq_team hsmq_team;
 typedef void hsmq_team_job(void *argument, unsigned member);

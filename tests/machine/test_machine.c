@@ -1,5 +1,5 @@
 /* Placing workers, on synthetic machines and on this one. The ranks are unbound. */
-#include "runtime/machine.h"
+#include "machine/machine.h"
 #include "sched/victims.h"
 
 #include <errno.h>

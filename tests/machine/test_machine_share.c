@@ -1,7 +1,7 @@
 /* Dealing a host's cpus to its ranks, and reading cgroups' limits. */
 #include "base/compiler.h"
 #include "base/random.h"
-#include "runtime/machine_share.h"
+#include "machine/share.h"
 
 #include <ftw.h>
 #include <limits.h>

@@ -1,8 +1,8 @@
-#include "runtime/machine.h"
+#include "machine/machine.h"
 
 #include "base/compiler.h"
 #include "base/memory.h"
-#include "runtime/machine_share.h"
+#include "machine/share.h"
 
 #include <errno.h>
 #include <hwloc.h>

@@ -1,5 +1,5 @@
 /* A container may see every core yet be granted the time of a few. hwloc does not tell. */
-#include "runtime/machine_share.h"
+#include "machine/share.h"
 
 #include <limits.h>
 #include <math.h>

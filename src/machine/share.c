@@ -1,4 +1,4 @@
-#include "runtime/machine_share.h"
+#include "machine/share.h"
 
 static unsigned binding_size(const hsmq_host *host, int rank)
 {

@@ -1,6 +1,6 @@
 /* The cores that this rank may use, and which worker runs where. */
-#ifndef HSMQ_RUNTIME_MACHINE_H
-#define HSMQ_RUNTIME_MACHINE_H
+#ifndef HSMQ_MACHINE_MACHINE_H
+#define HSMQ_MACHINE_MACHINE_H
 
 #include "comm/context.h"
 

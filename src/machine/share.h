@@ -1,6 +1,6 @@
 /* How much of a host's processors falls to each of its ranks. */
-#ifndef HSMQ_RUNTIME_MACHINE_SHARE_H
-#define HSMQ_RUNTIME_MACHINE_SHARE_H
+#ifndef HSMQ_MACHINE_SHARE_H
+#define HSMQ_MACHINE_SHARE_H
 
 #include <stdbool.h>
 
