@@ -7,6 +7,7 @@ option(HSMQ_BUILD_APPS "Build the hsmq command and the examples" ${HSMQ_TOP_LEVE
 option(HSMQ_BUILD_TESTS "Build the tests" ${HSMQ_TOP_LEVEL})
 option(HSMQ_INSTALL "Add the rules to install and package hsmq" ${HSMQ_TOP_LEVEL})
 option(HSMQ_WERROR "Treat warnings as errors" OFF)
+option(HSMQ_DEBUG "Assert invariants, and that ranks pass collectives the same arguments" OFF)
 option(HSMQ_JITTER "Inject random delays into the protocols, for tests" OFF)
 set(HSMQ_SANITIZE "" CACHE STRING "Sanitizers, as for -fsanitize=")
 

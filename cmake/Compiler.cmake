@@ -5,7 +5,8 @@ set(CMAKE_C_VISIBILITY_PRESET hidden)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
-add_compile_definitions(_GNU_SOURCE $<$<BOOL:${HSMQ_JITTER}>:HSMQ_JITTER>)
+add_compile_definitions(_GNU_SOURCE $<$<BOOL:${HSMQ_JITTER}>:HSMQ_JITTER>
+                        $<$<OR:$<BOOL:${HSMQ_DEBUG}>,$<CONFIG:Debug>>:HSMQ_DEBUG>)
 # Without contraction, sums of real weights round alike on every processor.
 add_compile_options(-Wall -Wextra -Wshadow -Wformat=2 -Wvla -ffp-contract=off
                     "$<$<COMPILE_LANGUAGE:C>:-Wstrict-prototypes;-Wmissing-prototypes>"

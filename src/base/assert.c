@@ -1,0 +1,10 @@
+#include "base/assert.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+void hsmq_assertion_failed(const char *condition, const char *file, int line)
+{
+    (void)fprintf(stderr, "%s:%d: a fault in hsmq: '%s' does not hold\n", file, line, condition);
+    abort();
+}
