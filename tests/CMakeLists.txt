@@ -25,7 +25,12 @@ set(HSMQ_TEST_ENVIRONMENT
     OMPI_MCA_odls_base_sigkill_timeout=0
     OMPI_MCA_pml=ob1
     OMPI_MCA_btl_tcp_if_include=lo
-    OMPI_MCA_oob_tcp_if_include=lo)
+    OMPI_MCA_oob_tcp_if_include=lo
+    PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
+    PRTE_MCA_hwloc_default_binding_policy=none
+    HYDRA_IFACE=lo
+    FI_TCP_IFACE=lo
+    UCX_NET_DEVICES=lo)
 
 # A program that sees the library's insides, the kernels of apps/ and cmocka.
 function(hsmq_add_test_program name)
@@ -35,18 +40,22 @@ function(hsmq_add_test_program name)
   target_link_libraries(${name} PRIVATE hsmq_apps MPI::MPI_C Threads::Threads PkgConfig::CMOCKA)
 endfunction()
 
-# The programs of the tests labelled "sanitize", so that those builds can leave out all others.
+# The programs of the tests with these labels, so that further builds can leave out all others.
 add_custom_target(sanitize_programs)
+add_custom_target(every_mpi_programs)
 
 # hsmq_add_test(NAME [RANKS N] [TIMEOUT SECONDS] [LABELS ...] COMMAND ...)
-# Exit code 77 skips. Tests labelled "sanitize" also run under the sanitizers.
+# Exit code 77 skips. Tests labelled "sanitize" also run under the sanitizers, and those labelled
+# "every_mpi" under the newest Open MPI and MPICH.
 function(hsmq_add_test name)
   cmake_parse_arguments(PARSE_ARGV 1 test "" "RANKS;TIMEOUT" "LABELS;COMMAND")
   list(POP_FRONT test_COMMAND program)
   if(TARGET ${program})
-    if("sanitize" IN_LIST test_LABELS)
-      add_dependencies(sanitize_programs ${program})
-    endif()
+    foreach(label sanitize every_mpi)
+      if(label IN_LIST test_LABELS)
+        add_dependencies(${label}_programs ${program})
+      endif()
+    endforeach()
     set(program $<TARGET_FILE:${program}>)
   endif()
   if(test_RANKS)

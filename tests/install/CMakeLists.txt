@@ -7,3 +7,8 @@ foreach(subject fetch package tutorial)
 endforeach()
 # Both install from the build directory, and write their manifest there.
 set_tests_properties(install_package install_tutorial PROPERTIES RESOURCE_LOCK install_manifest)
+
+foreach(mpi openmpi mpich)
+  hsmq_add_test(install_newest_${mpi} LABELS install TIMEOUT 900
+                COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/other_mpi.sh" ${mpi})
+endforeach()

@@ -13,7 +13,8 @@ endforeach()
 hsmq_add_test(library_uai LABELS sanitize COMMAND test_library_uai)
 foreach(subject bp endings misuse tasks)
   hsmq_add_test(library_${subject} LABELS sanitize COMMAND test_library_${subject})
-  hsmq_add_test(library_${subject}_3_ranks RANKS 3 LABELS sanitize COMMAND test_library_${subject})
+  hsmq_add_test(library_${subject}_3_ranks RANKS 3 LABELS sanitize every_mpi
+                COMMAND test_library_${subject})
 endforeach()
 
 if(NOT HSMQ_SANITIZE) # it brings its own malloc, as the sanitizers do
@@ -23,7 +24,7 @@ if(NOT HSMQ_SANITIZE) # it brings its own malloc, as the sanitizers do
 endif()
 
 foreach(level single funneled serialized multiple)
-  hsmq_add_test(library_guest_${level} RANKS 3 COMMAND test_library_guest ${level})
+  hsmq_add_test(library_guest_${level} RANKS 3 LABELS every_mpi COMMAND test_library_guest ${level})
 endforeach()
 hsmq_add_test(library_guest_2_ranks RANKS 2 LABELS sanitize COMMAND test_library_guest serialized)
 

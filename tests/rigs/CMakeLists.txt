@@ -7,7 +7,8 @@ hsmq_add_test(rig_2_hosts COMMAND ${here}/hosts.sh ${python} ${here}/test_two_ho
 hsmq_add_test(rig_slurm COMMAND ${here}/slurm.sh ${python} ${here}/test_slurm.py)
 
 set(exactness ${python} ${here}/test_exactness.py)
-hsmq_add_test(rig_4_hosts COMMAND ${here}/hosts.sh --hosts 4 ${exactness})
+add_dependencies(every_mpi_programs hsmq_cli test_movable_tasks)
+hsmq_add_test(rig_4_hosts LABELS every_mpi COMMAND ${here}/hosts.sh --hosts 4 ${exactness})
 hsmq_add_test(rig_4_hosts_delay COMMAND ${here}/hosts.sh --hosts 4 --delay 1 ${exactness})
 hsmq_add_test(rig_4_hosts_loss COMMAND ${here}/hosts.sh --hosts 4 --loss 1 ${exactness})
 hsmq_add_test(rig_32_ranks COMMAND ${exactness})

@@ -2,7 +2,7 @@
 # Usage: tests/rigs/hosts.sh [--hosts N] [--delay MS] [--loss PERCENT] [--pin] COMMAND...
 #
 # Runs COMMAND on the head of a private network of N hosts (2 by default), named host1 to hostN.
-# There Open MPI's mpirun deals its ranks to the hosts in turn, and they talk TCP.
+# There the mpirun of Open MPI or MPICH deals its ranks to the hosts in turn, and they talk TCP.
 #
 #   --delay MS      delays each host's link by whole milliseconds; a round trip takes 4 times MS
 #   --loss PERCENT  drops so many of the packets that reach a host
@@ -17,7 +17,6 @@ source "$(dirname "$0")/rig.bash"
 
 if [ -z "${RIG_DIR:-}" ]; then
     need ip unshare setpriv
-    [[ $("${HSMQ_MPIEXEC:-mpirun}" --version) == *Open* ]] || skip "the rig takes Open MPI"
     isolate=(unshare --net --uts --ipc --pid --mount-proc --fork --kill-child)
     "${isolate[@]}" ip link add probe type bridge 2>/dev/null ||
         skip "making network namespaces takes root"
@@ -107,6 +106,7 @@ make_host() {
     local number=$1 host=host$1
     echo "$subnet.$number $host" >>"$RIG_DIR/hosts"
     echo "$host slots=$(nproc)" >>"$RIG_DIR/hostfile"
+    echo "$host" >>"$RIG_DIR/hydra-hostfile"
     ip netns add "$host"
     ip link add "$host" up master switch type veth peer name eth0 netns "$host"
     # A packet that is lost then costs about a real network's timeout, not the default 200 ms.
@@ -128,16 +128,33 @@ done
 
 RIG_ON=$(realpath "$(dirname "$0")/on.sh")
 export RIG_ON RIG_HOSTS=$hosts
+
+# Open MPI
 export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+export OMPI_MCA_btl_tcp_if_include=$subnet.0/24
+# Each host takes itself for the only user of the cores.
+$pin || export OMPI_MCA_mpi_yield_when_idle=1
+
+# Its launcher up to version 4
 export OMPI_MCA_plm_rsh_agent=$RIG_ON OMPI_MCA_plm_rsh_no_tree_spawn=1
 export OMPI_MCA_orte_default_hostfile=$RIG_DIR/hostfile OMPI_MCA_orte_tmpdir_base=$RIG_DIR
 export OMPI_MCA_rmaps_base_mapping_policy=node OMPI_MCA_rmaps_base_oversubscribe=1
-export OMPI_MCA_hwloc_base_binding_policy=none
-export OMPI_MCA_btl_tcp_if_include=$subnet.0/24 OMPI_MCA_oob_tcp_if_include=$subnet.0/24
-# Open MPI's daemons would each map the topology at one address, and now and then crash.
+export OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_oob_tcp_if_include=$subnet.0/24
+# The daemons would each map the topology at one address, and now and then crash.
 export OMPI_MCA_rtc=^hwloc
-# Each host takes itself for the only user of the cores.
-$pin || export OMPI_MCA_mpi_yield_when_idle=1
+
+# Its launcher from version 5
+export PRTE_MCA_plm_ssh_agent=$RIG_ON PRTE_MCA_plm_ssh_no_tree_spawn=1
+export PRTE_MCA_prte_default_hostfile=$RIG_DIR/hostfile PRTE_MCA_prte_tmpdir_base=$RIG_DIR
+export PRTE_MCA_rmaps_default_mapping_policy=node:oversubscribe
+export PRTE_MCA_hwloc_default_binding_policy=none PRTE_MCA_prte_if_include=$subnet.0/24
+
+# MPICH
+export HYDRA_LAUNCHER=rsh HYDRA_LAUNCHER_EXEC=$RIG_ON HYDRA_HOST_FILE=$RIG_DIR/hydra-hostfile
+unset HYDRA_IFACE
+
+# UCX knows a host by its kernel, and would go through shared memory.
+export UCX_TLS=tcp,self UCX_NET_DEVICES=eth0 FI_TCP_IFACE=eth0
 
 # This shell is process 1, which gets only the signals that it traps.
 trap 'exit 130' INT

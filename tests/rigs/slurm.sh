@@ -14,7 +14,8 @@ need munged slurmctld slurmd sbatch
 # Jobs are to find their hosts and bindings as they do on a cluster.
 unset "${!SLURM_@}" "${!SBATCH_@}" OMPI_MCA_orte_default_hostfile OMPI_MCA_plm_rsh_agent \
     OMPI_MCA_rmaps_base_mapping_policy OMPI_MCA_rmaps_base_oversubscribe \
-    OMPI_MCA_hwloc_base_binding_policy
+    OMPI_MCA_hwloc_base_binding_policy "${!HYDRA_@}" "${!PRTE_MCA_plm_@}" "${!PRTE_MCA_rmaps_@}" \
+    PRTE_MCA_prte_default_hostfile PRTE_MCA_hwloc_default_binding_policy
 
 state=$RIG_DIR/slurm
 mkdir -p "$state"/{controller,host1,host2}

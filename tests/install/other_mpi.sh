@@ -1,0 +1,41 @@
+#!/usr/bin/env bash
+# Usage: tests/install/other_mpi.sh openmpi|mpich|debian-mpich [CTEST_OPTION]...
+# Builds with conda-forge's Open MPI 5 or MPICH 5 or later, or with Debian's MPICH, and runs the
+# tests labelled "every_mpi" under it. Given options for CTest, it builds all and runs those tests.
+# Exits with 77 where the MPI cannot be had.
+set -euo pipefail
+# shellcheck source=../../jobs/setup.bash
+source "$(dirname "$0")/../../jobs/setup.bash"
+# shellcheck source=../rigs/rig.bash
+source "$root/tests/rigs/rig.bash"
+
+mpi=${1:-}
+place=${HSMQ_BUILD:-$root/build}/with-$mpi
+case $mpi in
+openmpi | mpich)
+    need micromamba
+    [ -x "$place/mpi/bin/mpiexec" ] ||
+        micromamba create --yes --quiet --prefix "$place/mpi" --channel conda-forge "$mpi>=5" ||
+        skip "conda-forge's $mpi could not be installed"
+    # The prefix's hwloc would warn that the system's libarchive has loaded an older libxml2.
+    export HWLOC_LIBXML=0
+    choice=-DMPI_HOME=$place/mpi library=$place/mpi/lib/libmpi
+    ;;
+debian-mpich)
+    need mpicc.mpich
+    choice=-DMPI_EXECUTABLE_SUFFIX=.mpich library=libmpich
+    ;;
+*) fail "choose openmpi, mpich or debian-mpich" ;;
+esac
+shift
+
+configure "$place/build" "$choice" -DHSMQ_WERROR=ON -DCMAKE_BUILD_TYPE=None
+if [ $# -eq 0 ]; then
+    compile "$place/build" every_mpi_programs
+    set -- -L every_mpi
+else
+    compile "$place/build"
+fi
+cd "$place/build"
+[[ $(ldd hsmq) == *"$library"* ]] || fail "hsmq is not linked with $library"
+ctest --output-on-failure --no-tests=error "$@"
