@@ -27,6 +27,8 @@ hsmq_add_layer(graph src/graph USES comm)
 hsmq_add_layer(io src/io USES graph LINKS PkgConfig::ARCHIVE PkgConfig::ZLIB ${ICONV_LIBRARY})
 hsmq_add_layer(partition partition USES graph LINKS METIS::METIS)
 hsmq_add_layer(load src/load USES io partition)
+# Kernels see the public headers alone: whatever they can do, a user's program can.
+hsmq_add_layer(kernels src/kernels)
 target_compile_definitions(hsmq_base PRIVATE HSMQ_VERSION="${PROJECT_VERSION}")
 
 # Both libraries are made of the same objects.

@@ -32,12 +32,12 @@ set(HSMQ_TEST_ENVIRONMENT
     FI_TCP_IFACE=lo
     UCX_NET_DEVICES=lo)
 
-# A program that sees the library's insides, the kernels of apps/ and cmocka.
+# A program that sees the library's insides and cmocka.
 function(hsmq_add_test_program name)
   add_executable(${name} ${ARGN})
   target_include_directories(${name} PRIVATE "${PROJECT_SOURCE_DIR}/src" "${PROJECT_SOURCE_DIR}"
                                              "${PROJECT_SOURCE_DIR}/tests/support")
-  target_link_libraries(${name} PRIVATE hsmq_apps MPI::MPI_C Threads::Threads PkgConfig::CMOCKA)
+  target_link_libraries(${name} PRIVATE hsmq_static m MPI::MPI_C Threads::Threads PkgConfig::CMOCKA)
 endfunction()
 
 # The programs of the tests with these labels, so that further builds can leave out all others.

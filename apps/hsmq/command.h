@@ -25,26 +25,24 @@ typedef struct option {
 
 /* Options that commands share. Every command takes --json, --quiet and --help. */
 enum option_group {
-    TAKES_OUTPUT = 1 << 0,         /* -o, as the session's output */
-    TAKES_TRIALS = 1 << 1,         /* --trials */
-    TAKES_VERIFY = 1 << 2,         /* --verify */
-    TAKES_RESUME = 1 << 3,         /* --resume, for journal.h */
-    TAKES_TRACE = 1 << 4,          /* --trace and --breakdown */
-    TAKES_GRAPH = 1 << 5,          /* --format, --undirected, --weight-column, --random-weights */
-    TAKES_COORDINATES = 1 << 6,    /* --coords */
-    TAKES_SEED = 1 << 7,           /* --seed */
-    TAKES_PARTITION = 1 << 8,      /* --partitioner and --partition */
-    TAKES_THREADS = 1 << 9,        /* --threads, alone of the library's settings */
-    TAKES_SETTINGS = 1 << 10,      /* every setting of the library */
-    TAKES_SETTING_LISTS = 1 << 11, /* likewise, but as text that the command applies itself */
+    TAKES_OUTPUT = 1 << 0,          /* -o, as the session's output */
+    TAKES_TRIALS = 1 << 1,          /* --trials */
+    TAKES_VERIFY = 1 << 2,          /* --verify */
+    TAKES_RESUME = 1 << 3,          /* --resume, for journal.h */
+    TAKES_TRACE = 1 << 4,           /* --trace and --breakdown */
+    TAKES_GRAPH = 1 << 5,           /* --format, --undirected, --weight-column, --random-weights */
+    TAKES_COORDINATES = 1 << 6,     /* --coords */
+    TAKES_SEED = 1 << 7,            /* --seed */
+    TAKES_PARTITION = 1 << 8,       /* --partitioner and --partition */
+    TAKES_THREADS = 1 << 9,         /* --threads, alone of the library's settings */
+    TAKES_SETTINGS = 1 << 10,       /* every setting of the library */
+    TAKES_SETTING_LISTS = 1 << 11,  /* likewise, but as text that the command applies itself */
+    TAKES_SCHEDULER_ONLY = 1 << 12, /* --scheduler-only */
 
     /* What a command that runs a kernel on a graph file takes. */
     TAKES_KERNEL_OPTIONS = TAKES_OUTPUT | TAKES_TRIALS | TAKES_VERIFY | TAKES_TRACE | TAKES_GRAPH |
-                           TAKES_SEED | TAKES_PARTITION | TAKES_SETTINGS
+                           TAKES_SEED | TAKES_PARTITION | TAKES_SETTINGS | TAKES_SCHEDULER_ONLY
 };
-
-/* A status beside the library's own, for a result that fails its check: exit code 3. */
-#define VERIFICATION_FAILED ((hsmq_status)100)
 
 typedef struct session session;
 

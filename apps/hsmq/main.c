@@ -21,7 +21,7 @@ static enum exit_code exit_code_of(hsmq_status status)
         return EXIT_DONE;
     if (status == HSMQ_ERROR_USAGE || status == HSMQ_ERROR_INPUT)
         return EXIT_BAD_INPUT;
-    return status == VERIFICATION_FAILED ? EXIT_WRONG : EXIT_SYSTEM;
+    return status == HSMQ_ERROR_VERIFICATION ? EXIT_WRONG : EXIT_SYSTEM;
 }
 
 /* The rank as the launcher gives it, known before MPI starts; NULL without a launcher. */

@@ -25,12 +25,13 @@ extern "C" {
 
 typedef enum hsmq_status {
     HSMQ_OK = 0,
-    HSMQ_ERROR_USAGE,      /* a bad argument or setting */
-    HSMQ_ERROR_INPUT,      /* a file that is missing, malformed or beyond a stated limit */
-    HSMQ_ERROR_MEMORY,     /* an allocation failed */
-    HSMQ_ERROR_SYSTEM,     /* the disk, the threads or MPI failed */
-    HSMQ_ERROR_HANDLER,    /* a handler called hsmq_fail */
-    HSMQ_ERROR_INTERRUPTED /* some rank called hsmq_interrupt */
+    HSMQ_ERROR_USAGE,       /* a bad argument or setting */
+    HSMQ_ERROR_INPUT,       /* a file that is missing, malformed or beyond a stated limit */
+    HSMQ_ERROR_MEMORY,      /* an allocation failed */
+    HSMQ_ERROR_SYSTEM,      /* the disk, the threads or MPI failed */
+    HSMQ_ERROR_HANDLER,     /* a handler called hsmq_fail */
+    HSMQ_ERROR_INTERRUPTED, /* some rank called hsmq_interrupt */
+    HSMQ_ERROR_VERIFICATION /* a kernel's result failed its check */
 } hsmq_status;
 
 /* Filled in by a call that fails, untouched by one that succeeds. Every call accepts NULL. */
@@ -49,6 +50,12 @@ HSMQ_API const char *hsmq_version(void);
 /* Uninitialised memory for `count` items, aligned to a cache line and, when large, backed by huge
  * pages. NULL if it cannot be had, never because `count` is 0. Release it with free. Any thread. */
 HSMQ_API void *hsmq_alloc(size_t count, size_t size);
+
+/* For kernels that take options as the library does. Copies `given`, which starts with its own
+ * size, into a struct of `size` bytes. Members that it lacks become zero, as all do if it is NULL.
+ * Fails with HSMQ_ERROR_USAGE if it sets a member beyond them. Any thread. */
+HSMQ_API hsmq_status hsmq_options_read(void *options, size_t size, const void *given,
+                                       hsmq_error *error);
 
 typedef struct hsmq_context hsmq_context;
 
@@ -125,6 +132,18 @@ HSMQ_API hsmq_status hsmq_broadcast(hsmq_context *context, int root, void *data,
 HSMQ_API hsmq_status hsmq_shuffle(hsmq_context *context, const void *items, const size_t *counts,
                                   size_t item_size, void **received, size_t *received_counts,
                                   hsmq_error *error);
+
+/* A result goes to a `root`, which is a rank or one of these, and is the same on all ranks. */
+enum hsmq_root {
+    HSMQ_ALL_RANKS = -1,
+    HSMQ_OWNERS = -2 /* each rank keeps its own part */
+};
+
+/* Collective. Gives `root` the items of all ranks, in order of rank. `*gathered`, which every rank
+ * frees, holds `*total` of them. Fails with HSMQ_ERROR_USAGE for a bad root. */
+HSMQ_API hsmq_status hsmq_gather(hsmq_context *context, int root, const void *items, size_t count,
+                                 size_t item_size, void **gathered, size_t *total,
+                                 hsmq_error *error);
 
 #ifdef __cplusplus
 }

@@ -180,6 +180,17 @@ HSMQ_API hsmq_status hsmq_graph_ids(const hsmq_graph *graph, const hsmq_number *
 HSMQ_API hsmq_status hsmq_graph_locate(const hsmq_graph *graph, const hsmq_number *numbers,
                                        size_t count, hsmq_home *homes, hsmq_error *error);
 
+/* Collective, and quicker for one number that all ranks ask for. Fails with HSMQ_ERROR_USAGE if the
+ * graph lacks it, or if the ranks differ in it. */
+HSMQ_API hsmq_status hsmq_graph_home(const hsmq_graph *graph, hsmq_number number, hsmq_home *home,
+                                     hsmq_error *error);
+
+/* Collective. `values` has an item of `size` bytes for each owned vertex. Puts those of all ranks
+ * in `gathered` on `root`, by number; for HSMQ_OWNERS, each rank's own by index. A rank that gets
+ * nothing may pass NULL. Fails with HSMQ_ERROR_USAGE for a bad root or a missing array. */
+HSMQ_API hsmq_status hsmq_graph_gather(const hsmq_graph *graph, const void *values, size_t size,
+                                       int root, void *gathered, hsmq_error *error);
+
 /* Collective. `values` has an item of `size` bytes for each owned vertex and ghost; each ghost's
  * is overwritten with its owner's. */
 HSMQ_API hsmq_status hsmq_graph_update_ghosts(hsmq_graph *graph, void *values, size_t size,

@@ -1,6 +1,7 @@
-#include "base/options.h"
-
+/* Option structs that grow from release to release. */
 #include "base/compiler.h"
+
+#include <hsmq/context.h>
 
 #include <string.h>
 

@@ -1,7 +1,6 @@
 /* Rows from the arcs that a caller of the library gives. */
 #include "graph/arcs.h"
 
-#include "base/options.h"
 #include "graph/graph.h"
 #include "graph/weights.h"
 

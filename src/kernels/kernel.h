@@ -1,9 +1,10 @@
 /* Small things that several kernels need. */
-#ifndef APPS_KERNEL_H
-#define APPS_KERNEL_H
+#ifndef HSMQ_KERNELS_KERNEL_H
+#define HSMQ_KERNELS_KERNEL_H
 
-#include <hsmq/graph.h>
-#include <hsmq/hsmq.h>
+#include <hsmq/kernel.h>
+
+#include <math.h>
 
 /* For a function that its callers specialise with constant arguments. */
 #define SPECIALISED static inline __attribute__((always_inline))
@@ -20,6 +21,14 @@ static inline hsmq_status ranks_check_memory(hsmq_context *context, bool allocat
     return status ? status : HSMQ_ERROR_MEMORY;
 }
 
+/* What reads a result calls this first. */
+static inline hsmq_status check_solved(bool solved, hsmq_error *error)
+{
+    return solved ? HSMQ_OK
+                  : hsmq_error_set(error, HSMQ_ERROR_USAGE,
+                                   "there is no result, as the kernel has not run or has failed");
+}
+
 /* Doubles that are not negative order as their bits do. */
 static inline uint64_t bits_of_real(double value)
 {
@@ -33,6 +42,12 @@ static inline double real_of_bits(uint64_t bits)
     double value;
     memcpy(&value, &bits, sizeof value);
     return value;
+}
+
+/* Inside a kernel a distance is an integer or, on real weights, the bits of a double. */
+static inline double distance_as_double(uint64_t distance, bool real)
+{
+    return distance == HSMQ_UNREACHED ? INFINITY : real ? real_of_bits(distance) : (double)distance;
 }
 
 static inline uint64_t degree_of(const hsmq_share *share, hsmq_vertex vertex)

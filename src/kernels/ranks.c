@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-void list_append(list *array, const void *item, size_t size)
+void hsmq_list_append(list *array, const void *item, size_t size)
 {
     if (array->count == array->capacity) {
         size_t capacity = 2 * array->capacity + 64;
@@ -64,7 +64,7 @@ static hsmq_status deliver(hsmq_context *context, const list *records, size_t si
     return status;
 }
 
-hsmq_status ranks_send(hsmq_context *context, list *records, size_t size, hsmq_error *error)
+hsmq_status hsmq_ranks_send(hsmq_context *context, list *records, size_t size, hsmq_error *error)
 {
     routing route;
     hsmq_status status = deliver(context, records, size, &route, error);
@@ -74,8 +74,8 @@ hsmq_status ranks_send(hsmq_context *context, list *records, size_t size, hsmq_e
     return status;
 }
 
-hsmq_status ranks_follow(hsmq_context *context, const hsmq_home *table, hsmq_home *homes,
-                         size_t count, hsmq_error *error)
+hsmq_status hsmq_ranks_follow(hsmq_context *context, const hsmq_home *table, hsmq_home *homes,
+                              size_t count, hsmq_error *error)
 {
     routing route;
     void *replies = NULL;

@@ -2,7 +2,6 @@
 #include "runtime/pool.h"
 
 #include "base/memory.h"
-#include "base/options.h"
 #include "runtime/watchdog.h"
 
 enum {

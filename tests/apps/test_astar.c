@@ -24,7 +24,8 @@ static uint64_t reference(hsmq_context *context, const hsmq_graph *graph, astar_
                           uint64_t limit)
 {
     uint64_t distance = 0;
-    assert_int_equal(astar_reference_distance(context, graph, query, limit, &distance, NULL), 0);
+    assert_int_equal(hsmq_astar_reference_distance(context, graph, query, limit, &distance, NULL),
+                     0);
     return distance;
 }
 
@@ -32,7 +33,7 @@ static uint64_t weigh(hsmq_context *context, const hsmq_graph *graph, astar_quer
                       const hsmq_number *path, size_t length)
 {
     uint64_t weight = 0;
-    assert_int_equal(astar_path_weight(context, graph, query, path, length, &weight, NULL), 0);
+    assert_int_equal(hsmq_astar_path_weight(context, graph, query, path, length, &weight, NULL), 0);
     return weight;
 }
 
@@ -45,24 +46,24 @@ static void answers_hold_under_every_scheduler(void **state)
         configure(context, i / 2, i % 2 ? "2" : "4");
         astar_options options = {.keep_paths = i % 2};
         astar *search = NULL;
-        assert_int_equal(astar_create(context, graph, options, &search, NULL), HSMQ_OK);
-        assert_true(astar_is_guided(search));
+        assert_int_equal(hsmq_astar_create(context, graph, options, &search, NULL), HSMQ_OK);
+        assert_true(hsmq_astar_is_guided(search));
         for (int repeat = 0; repeat < 4; repeat++) {
             hsmq_number source = hsmq_random_below(&random, 1024);
             astar_query query = locate(graph, source, hsmq_random_below(&random, 1024));
             uint64_t distance = 0;
-            assert_int_equal(astar_run(search, query, &distance, NULL), HSMQ_OK);
+            assert_int_equal(hsmq_astar_run(search, query, &distance, NULL), HSMQ_OK);
             assert_int_equal(distance, reference(context, graph, query, ASTAR_UNREACHED));
 
             hsmq_number *path = NULL;
             size_t length = 0;
-            assert_int_equal(astar_path(search, &path, &length, NULL),
+            assert_int_equal(hsmq_astar_path(search, &path, &length, NULL),
                              options.keep_paths ? HSMQ_OK : HSMQ_ERROR_USAGE);
             if (options.keep_paths)
                 assert_int_equal(weigh(context, graph, query, path, length), distance);
             free(path);
         }
-        astar_destroy(search);
+        hsmq_astar_destroy(search);
     }
     hsmq_graph_destroy(graph);
 }

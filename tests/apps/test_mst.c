@@ -121,7 +121,7 @@ static void expect_verdict(hsmq_context *context, hsmq_graph *graph, const mst_e
 {
     mst_forest claim = {.edges = edges, .count = hsmq_rank(context) == 0 ? count : 0};
     mst_verdict verdict;
-    assert_int_equal(mst_verify(context, graph, &claim, &verdict, NULL), HSMQ_OK);
+    assert_int_equal(hsmq_mst_verify(context, graph, &claim, &verdict, NULL), HSMQ_OK);
     assert_int_equal(verdict.missing, expected.missing);
     assert_int_equal(verdict.surplus, expected.surplus);
 }
@@ -151,15 +151,15 @@ static void forests_are_kruskals(void **state)
         const sample *input = draw(shapes[i % COUNT_OF(shapes)], i);
         hsmq_graph *graph = build(context, input, round % 2 ? "hash" : "block");
         mst *solver = NULL;
-        assert_int_equal(mst_create(context, graph, &solver, NULL), HSMQ_OK);
+        assert_int_equal(hsmq_mst_create(context, graph, &solver, NULL), HSMQ_OK);
         for (int trial = 0; trial < 2; trial++) {
             mst_forest forest;
-            assert_int_equal(mst_run(solver, &forest, NULL), HSMQ_OK);
+            assert_int_equal(hsmq_mst_run(solver, &forest, NULL), HSMQ_OK);
             expect_kruskals(context, input, &forest);
         }
         if (round == 0)
             expect_verdict(context, graph, input->forest, input->forest_count, (mst_verdict){0, 0});
-        mst_destroy(solver);
+        hsmq_mst_destroy(solver);
         hsmq_graph_destroy(graph);
     }
 }
@@ -189,7 +189,7 @@ static hsmq_status add_reals(hsmq_context *context, const double terms[3], doubl
     mst_forest forest = {.edges = edges};
     for (int i = hsmq_rank(context); i < 3; i += hsmq_ranks(context))
         edges[forest.count++].weight = hsmq_priority_from_double(terms[i]);
-    return mst_real_total(context, &forest, total, NULL);
+    return hsmq_mst_real_total(context, &forest, total, NULL);
 }
 
 static void real_totals_are_rounded_once(void **state)

@@ -33,7 +33,7 @@ static uai_model draft_end(draft *written)
 {
     uai_model model;
     assert_int_equal(fclose(written->out), 0);
-    assert_ok(uai_parse_model(written->text, written->size, "model", &model, &last_error));
+    assert_ok(hsmq_uai_parse_model(written->text, written->size, "model", &model, &last_error));
     free(written->text);
     return model;
 }
@@ -50,13 +50,14 @@ static answer solve(const uai_model *model, bp_options options)
     answer found = {.marginals = calloc(uai_total_states(model), sizeof(double))};
     bp *solver;
     double *messages;
-    assert_ok(bp_create(context, model, &options, &solver, &last_error));
-    assert_ok(bp_run(solver, &found.outcome, &last_error));
-    assert_ok(bp_messages(solver, &messages, &last_error));
-    found.status = bp_marginals(solver, found.marginals, &last_error);
-    assert_true(bp_fixed_point_error(model, messages, found.marginals, &found.fixed_point_error));
+    assert_ok(hsmq_bp_create(context, model, &options, &solver, &last_error));
+    assert_ok(hsmq_bp_run(solver, &found.outcome, &last_error));
+    assert_ok(hsmq_bp_messages(solver, &messages, &last_error));
+    found.status = hsmq_bp_marginals(solver, found.marginals, &last_error);
+    assert_true(
+        hsmq_bp_fixed_point_error(model, messages, found.marginals, &found.fixed_point_error));
     free(messages);
-    bp_destroy(solver);
+    hsmq_bp_destroy(solver);
     return found;
 }
 
@@ -164,7 +165,7 @@ static void forests_are_exact(void **state)
         assert_true(found.outcome.exact && found.outcome.unsettled == 0);
         possible += assert_exact(&model, &found);
         free(found.marginals);
-        uai_release(&model);
+        hsmq_uai_release(&model);
     }
     assert_in_range(possible, 30, 59);
 }
@@ -199,7 +200,7 @@ static void tiny_probabilities_still_count(void **state)
         for (uint32_t v = 0; v < model.variables; v++)
             assert_near(found.marginals[2 * v], 0.25);
         free(found.marginals);
-        uai_release(&model);
+        hsmq_uai_release(&model);
     }
 }
 
@@ -232,7 +233,7 @@ static void damping_reaches_the_same_fixed_point(void **state)
         assert_near(slow.marginals[s], plain.marginals[s]);
     free(plain.marginals);
     free(slow.marginals);
-    uai_release(&model);
+    hsmq_uai_release(&model);
 }
 
 static void a_run_that_is_cut_short_says_so(void **state)
@@ -245,7 +246,7 @@ static void a_run_that_is_cut_short_says_so(void **state)
     assert_in_range(found.outcome.updates, 1, 2 * uai_edges(&model));
     assert_true(found.fixed_point_error > 1e-3);
     free(found.marginals);
-    uai_release(&model);
+    hsmq_uai_release(&model);
 }
 
 int main(void)

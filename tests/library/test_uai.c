@@ -7,10 +7,10 @@
 
 static hsmq_status parse(const char *text, const char *evidence, uai_model *model)
 {
-    hsmq_status status = uai_parse_model(text, strlen(text), "m", model, &last_error);
+    hsmq_status status = hsmq_uai_parse_model(text, strlen(text), "m", model, &last_error);
     if (status != HSMQ_OK)
         return status;
-    return uai_parse_evidence(evidence, strlen(evidence), "e", model, &last_error);
+    return hsmq_uai_parse_evidence(evidence, strlen(evidence), "e", model, &last_error);
 }
 
 static void layout_does_not_matter(void **state)
@@ -28,7 +28,7 @@ static void layout_does_not_matter(void **state)
         assert_int_equal(uai_edges(&model), 3);
         assert_memory_equal(model.variable_at, scopes, sizeof scopes);
         assert_memory_equal(model.entries, entries, sizeof entries);
-        uai_release(&model);
+        hsmq_uai_release(&model);
     }
 }
 
@@ -47,7 +47,7 @@ static void evidence_has_two_forms(void **state)
         uai_model model;
         assert_ok(parse(MODEL, cases[i].text, &model));
         assert_memory_equal(model.evidence, cases[i].evidence, sizeof cases[i].evidence);
-        uai_release(&model);
+        hsmq_uai_release(&model);
     }
 }
 
@@ -84,7 +84,7 @@ static void faults_are_named_with_their_line(void **state)
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
         uai_model model;
         assert_fails(parse(cases[i][0], cases[i][1], &model), HSMQ_ERROR_INPUT, cases[i][2]);
-        uai_release(&model);
+        hsmq_uai_release(&model);
     }
 }
 
@@ -93,8 +93,8 @@ static void no_prefix_passes_for_the_model(void **state)
     (void)state;
     for (size_t size = 0; size < strlen(MODEL); size++) {
         uai_model model;
-        assert_int_equal(uai_parse_model(MODEL, size, "m", &model, NULL), HSMQ_ERROR_INPUT);
-        uai_release(&model);
+        assert_int_equal(hsmq_uai_parse_model(MODEL, size, "m", &model, NULL), HSMQ_ERROR_INPUT);
+        hsmq_uai_release(&model);
     }
 }
 

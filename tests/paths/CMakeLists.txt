@@ -1,3 +1,7 @@
+hsmq_add_test_program(test_verify test_verify.c)
+hsmq_add_test(paths_verify_1 LABELS sanitize COMMAND test_verify)
+hsmq_add_test(paths_verify_3 RANKS 3 LABELS sanitize COMMAND test_verify)
+
 hsmq_add_test(dense_paths COMMAND ${Python3_EXECUTABLE} ${CMAKE_CURRENT_SOURCE_DIR}/test_dense.py)
 
 hsmq_add_test_program(memory_limits ../benchmarks/memory_limits.c)

@@ -3,7 +3,7 @@
 import random
 
 import oracles
-from hsmq_test import Case, main, read_table, run
+from hsmq_test import Case, main, read_table, report, run
 
 SHAPES = ((1, 2), (3, 2))
 
@@ -51,6 +51,20 @@ class Dense(Case):
 
     def test_a_frontier_that_never_grows(self):
         self.check("bfs", large_world())
+
+    def test_without_short_cuts_every_arc_that_is_reached_is_scanned(self):
+        edges = oracles.random_arcs(3, 700, 14000, 1, 255)
+        graph = self.write_arcs(edges)
+        for command in ("sssp", "bfs"):
+            for ranks, threads in SHAPES:
+                words = (command, graph, "--undirected", "--source", 1, "--verify")
+                quick = report(*words, ranks=ranks, threads=threads)
+                plain = report(*words, "--scheduler-only", ranks=ranks, threads=threads)
+                self.assertEqual(plain["reached"], plain["vertices"])
+                self.assertEqual(plain["distance_sum"], quick["distance_sum"])
+                self.assertGreaterEqual(plain["scanned_arcs"], plain["arcs"])
+                if command == "bfs":
+                    self.assertIn(quick["scanned_arcs"], range(700, plain["arcs"] // 2))
 
 
 if __name__ == "__main__":

@@ -1,8 +1,9 @@
 #include "random_graph.h"
 
-#include "kernels/paths/paths.h"
+#include <hsmq/paths.h>
 
 #include <inttypes.h>
+#include <math.h>
 
 #define MOST_VERTICES 600
 #define MOST_ARCS (8 * MOST_VERTICES)
@@ -14,7 +15,7 @@ typedef struct plain_graph {
     hsmq_number tails[MOST_ARCS], heads[MOST_ARCS];
     int64_t weights[MOST_ARCS];
     bool real, undirected;
-    paths_metric metric;
+    bool hops;
 } plain_graph;
 
 enum layout {
@@ -33,7 +34,7 @@ static void draw_graph(plain_graph *plain, hsmq_random *random)
     plain->arcs = hsmq_random_below(random, 8 * vertices);
     plain->real = hsmq_random_chance(random, 0.25);
     plain->undirected = hsmq_random_chance(random, 0.5);
-    plain->metric = hsmq_random_chance(random, 0.3) ? PATHS_HOPS : PATHS_WEIGHTS;
+    plain->hops = hsmq_random_chance(random, 0.3);
     enum layout layout = hsmq_random_below(random, LAYOUTS);
     unsigned bits =
         weight_bits[hsmq_random_below(random, sizeof weight_bits / sizeof *weight_bits)];
@@ -63,18 +64,18 @@ static void dijkstra(const plain_graph *plain, hsmq_number source, uint64_t *dis
 {
     bool settled[MOST_VERTICES] = {false};
     for (uint32_t v = 0; v < MOST_VERTICES; v++)
-        distances[v] = v == source ? 0 : PATHS_UNREACHED;
+        distances[v] = v == source ? 0 : HSMQ_UNREACHED;
     for (hsmq_number nearest = source; nearest != HSMQ_NO_NUMBER;) {
         settled[nearest] = true;
         for (uint32_t a = 0; a < plain->arcs; a++) {
-            uint64_t weight = plain->metric == PATHS_HOPS ? 1 : (uint64_t)plain->weights[a];
+            uint64_t weight = plain->hops ? 1 : (uint64_t)plain->weights[a];
             if (plain->tails[a] == nearest)
                 relax(distances, nearest, plain->heads[a], weight);
             if (plain->undirected && plain->heads[a] == nearest)
                 relax(distances, nearest, plain->tails[a], weight);
         }
         nearest = HSMQ_NO_NUMBER;
-        uint64_t least = PATHS_UNREACHED;
+        uint64_t least = HSMQ_UNREACHED;
         for (uint32_t v = 0; v < plain->vertices; v++)
             if (!settled[v] && distances[v] < least) {
                 least = distances[v];
@@ -106,33 +107,24 @@ static hsmq_status build(hsmq_context *context, const plain_graph *plain, hsmq_r
     return hsmq_graph_build(context, plain->vertices, &list, &options, graph, error);
 }
 
-static bool same_distance(const plain_graph *plain, const hsmq_share *share, uint64_t found,
-                          uint64_t right)
+static hsmq_status compare(const plain_graph *plain, const hsmq_paths *search, hsmq_number source,
+                           hsmq_error *error)
 {
-    if (found == PATHS_UNREACHED || right == PATHS_UNREACHED || plain->metric == PATHS_HOPS)
-        return found == right;
-    double real = (double)found;
-    if (share->weight_type == HSMQ_WEIGHT_F64)
-        memcpy(&real, &found, sizeof real);
-    return plain->real ? real * 8 == (double)right : found == right;
-}
-
-static hsmq_status compare(const plain_graph *plain, const hsmq_graph *graph, const paths *search,
-                           hsmq_number source, hsmq_error *error)
-{
-    uint64_t right[MOST_VERTICES], found[MOST_VERTICES];
-    const hsmq_share *share = hsmq_graph_share(graph);
+    uint64_t right[MOST_VERTICES], integers[MOST_VERTICES];
+    double reals[MOST_VERTICES];
+    bool real = plain->real && !plain->hops;
     dijkstra(plain, source, right);
-    paths_distances(search, found);
-    for (hsmq_vertex v = 0; v < share->owned; v++) {
-        hsmq_number number = hsmq_graph_number(graph, v);
-        if (!same_distance(plain, share, found[v], right[number]))
-            return hsmq_error_set(error, HSMQ_ERROR_HANDLER,
-                                  "from %" PRIu64 " to %" PRIu64 " the search gives %" PRIu64
-                                  " and Dijkstra %" PRIu64,
-                                  source, number, found[v], right[number]);
-    }
-    return HSMQ_OK;
+    hsmq_status status =
+        real ? hsmq_paths_distances(search, HSMQ_ALL_RANKS, reals, error)
+             : hsmq_paths_integer_distances(search, HSMQ_ALL_RANKS, integers, error);
+    for (uint32_t v = 0; status == HSMQ_OK && v < plain->vertices; v++)
+        if (real ? reals[v] * 8 != (right[v] == HSMQ_UNREACHED ? INFINITY : (double)right[v])
+                 : integers[v] != right[v])
+            status = hsmq_error_set(error, HSMQ_ERROR_HANDLER,
+                                    "from %" PRIu64 " to %" PRIu32
+                                    " the search gives %.17g and Dijkstra %" PRIu64,
+                                    source, v, real ? reals[v] * 8 : (double)integers[v], right[v]);
+    return status;
 }
 
 static hsmq_status check_all_owned(hsmq_context *context, const plain_graph *plain,
@@ -151,23 +143,21 @@ hsmq_status random_graph_try(hsmq_context *context, hsmq_random *random, hsmq_er
 {
     plain_graph plain;
     hsmq_graph *graph = NULL;
-    paths *search = NULL;
+    hsmq_paths *search = NULL;
     draw_graph(&plain, random);
     hsmq_status status = build(context, &plain, random, &graph, error);
     if (status == HSMQ_OK)
         status = check_all_owned(context, &plain, graph, error);
+    hsmq_paths_options options = {.size = sizeof options, .hops = plain.hops};
     if (status == HSMQ_OK)
-        status = paths_create(context, graph, plain.metric, &search, error);
+        status = hsmq_paths_create(context, graph, &options, &search, error);
     for (int i = 0; i < SOURCES && status == HSMQ_OK; i++) {
         hsmq_number source = hsmq_random_below(random, plain.vertices);
-        hsmq_home home;
-        status = hsmq_graph_locate(graph, &source, 1, &home, error);
+        status = hsmq_paths_run(search, source, error);
         if (status == HSMQ_OK)
-            status = paths_run(search, home, error);
-        if (status == HSMQ_OK)
-            status = hsmq_agree(context, compare(&plain, graph, search, source, error), error);
+            status = hsmq_agree(context, compare(&plain, search, source, error), error);
     }
-    paths_destroy(search);
+    hsmq_paths_destroy(search);
     hsmq_graph_destroy(graph);
     return status;
 }

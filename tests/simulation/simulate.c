@@ -3,7 +3,7 @@
 
 #include "base/compiler.h"
 #include "base/random.h"
-#include "kernels/paths/paths.h"
+#include <hsmq/paths.h>
 
 #include <hsmq/observe.h>
 
@@ -89,21 +89,21 @@ static void vary(hsmq_context *context, const char *variant, bool apply)
     }
 }
 
-static void report(hsmq_context *context, const hsmq_graph *graph, const paths *search,
+static void report(hsmq_context *context, const hsmq_graph *graph, const hsmq_paths *search,
                    const char *labels, uint64_t time, uint64_t operations)
 {
     hsmq_error error;
     hsmq_vertex owned = hsmq_graph_share(graph)->owned;
     uint64_t *distances = must_alloc(owned + (size_t)1, sizeof *distances), sums[2] = {0};
-    paths_distances(search, distances);
+    check(hsmq_paths_integer_distances(search, HSMQ_OWNERS, distances, &error), &error);
     for (hsmq_vertex v = 0; v < owned; v++) {
-        sums[0] += distances[v] != PATHS_UNREACHED;
+        sums[0] += distances[v] != HSMQ_UNREACHED;
         sums[1] += hsmq_mix(hsmq_mix(hsmq_graph_number(graph, v)) + distances[v]);
     }
     free(distances);
     check(hsmq_reduce(context, HSMQ_SUM, sums, 2, &error), &error);
     check(hsmq_reduce(context, HSMQ_MAX, &time, 1, &error), &error);
-    const hsmq_stats *stats = paths_stats(search);
+    const hsmq_stats *stats = hsmq_paths_stats(search)->scheduler;
     if (fiber_rank() == 0)
         printf("%d,%s,%s,%.3f,%.3f,%.3f,%.3f,%" PRIu64 ",%" PRIu64 ",%" PRIu64 ",%zu,%016" PRIx64
                "\n",
@@ -116,26 +116,24 @@ static void report(hsmq_context *context, const hsmq_graph *graph, const paths *
 static void try_variant(hsmq_context *context, hsmq_graph *graph, const char *variant)
 {
     hsmq_error error;
-    paths *search;
+    hsmq_paths *search;
     vary(context, variant, true);
-    check(paths_create(context, graph, PATHS_WEIGHTS, &search, &error), &error);
+    check(hsmq_paths_create(context, graph, NULL, &search, &error), &error);
     char id[32], labels[512];
     const char *rest = arguments[SOURCES];
     for (int length; sscanf(rest, "%31[^,]%n", id, &length) == 1;) {
         rest += length + (rest[length] == ',');
         hsmq_number number;
-        hsmq_home source;
         check(hsmq_graph_find(graph, (const char *[]){id}, 1, &number, &error), &error);
-        check(hsmq_graph_locate(graph, &number, 1, &source, &error), &error);
         check(hsmq_agree(context, HSMQ_OK, &error), &error);
         timesheets[fiber_rank()] = (timesheet){.activity = HSMQ_EVENT_END};
         uint64_t start = fiber_now(), operations = cluster_operations();
-        check(paths_run(search, source, &error), &error);
+        check(hsmq_paths_run(search, number, &error), &error);
         (void)snprintf(labels, sizeof labels, "\"%s\",%s", variant, id);
         report(context, graph, search, labels, fiber_now() - start,
                cluster_operations() - operations);
     }
-    paths_destroy(search);
+    hsmq_paths_destroy(search);
     vary(context, variant, false);
 }
 

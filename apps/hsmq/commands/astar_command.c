@@ -65,7 +65,7 @@ static hsmq_status load(astar_job *job, hsmq_error *error)
 static hsmq_status create_search(void *user, hsmq_error *error)
 {
     astar_job *job = user;
-    return astar_create(job->run->context, job->graph, job->options, &job->search, error);
+    return hsmq_astar_create(job->run->context, job->graph, job->options, &job->search, error);
 }
 
 static hsmq_status prepare(astar_job *job, hsmq_error *error)
@@ -75,8 +75,8 @@ static hsmq_status prepare(astar_job *job, hsmq_error *error)
     if (status)
         return status;
     report_real(job->run->report, "prepare_seconds", seconds);
-    report_flag(job->run->report, "guided", astar_is_guided(job->search));
-    if (astar_is_guided(job->search) || job->options.no_estimate)
+    report_flag(job->run->report, "guided", hsmq_astar_is_guided(job->search));
+    if (hsmq_astar_is_guided(job->search) || job->options.no_estimate)
         return HSMQ_OK;
     log_note("the search spreads in all directions, %s",
              hsmq_graph_share(job->graph)->points
@@ -91,20 +91,20 @@ static hsmq_status search_once(void *user, hsmq_error *error)
     astar_job *job = user;
     free(job->path);
     job->path = NULL;
-    hsmq_status status = astar_run(job->search, pairs_query(&job->pairs, job->queries.current),
-                                   &job->distance, error);
+    hsmq_status status = hsmq_astar_run(job->search, pairs_query(&job->pairs, job->queries.current),
+                                        &job->distance, error);
     if (!status && job->options.keep_paths)
-        status = astar_path(job->search, &job->path, &job->path_length, error);
+        status = hsmq_astar_path(job->search, &job->path, &job->path_length, error);
     return status;
 }
 
 static hsmq_status disagree(const astar_job *job, const char *witness, shown other,
                             hsmq_error *error)
 {
-    return hsmq_error_set(error, VERIFICATION_FAILED, "the distance from %s to %s is %s, but %s %s",
-                          job->pairs.sources[job->queries.current],
-                          job->pairs.targets[job->queries.current],
-                          show_distance(job, job->distance).text, witness, other.text);
+    return hsmq_error_set(
+        error, HSMQ_ERROR_VERIFICATION, "the distance from %s to %s is %s, but %s %s",
+        job->pairs.sources[job->queries.current], job->pairs.targets[job->queries.current],
+        show_distance(job, job->distance).text, witness, other.text);
 }
 
 /* A scenario file rounds its lengths to six digits. */
@@ -122,13 +122,13 @@ static hsmq_status verify(void *user, hsmq_error *error)
     uint64_t distance = job->distance;
     uint64_t other = 0;
     hsmq_status status =
-        astar_reference_distance(context, job->graph, query, distance, &other, error);
+        hsmq_astar_reference_distance(context, job->graph, query, distance, &other, error);
     if (!status && other != distance)
         return disagree(job, "Dijkstra's algorithm finds",
                         other < distance ? show_distance(job, other) : (shown){"more"}, error);
     if (!status && job->options.keep_paths)
-        status = astar_path_weight(context, job->graph, query, job->path, job->path_length, &other,
-                                   error);
+        status = hsmq_astar_path_weight(context, job->graph, query, job->path, job->path_length,
+                                        &other, error);
     if (!status && other != distance)
         return disagree(job, "its path weighs", show_distance(job, other), error);
     const double *lengths = job->pairs.file ? job->pairs.file->lengths : NULL;
@@ -172,9 +172,9 @@ static answer *answer_at(const astar_job *job, size_t index)
 static hsmq_status conclude(void *user, hsmq_error *error)
 {
     astar_job *job = user;
-    const hsmq_stats *stats = astar_stats(job->search);
+    const hsmq_stats *stats = hsmq_astar_stats(job->search);
     astar_extent extent;
-    hsmq_status status = astar_measure(job->search, &extent, error);
+    hsmq_status status = hsmq_astar_measure(job->search, &extent, error);
     add_run_stats(&job->stats, stats);
     job->needed += extent.needed;
     *answer_at(job, job->queries.current) = (answer){.distance = job->distance,
@@ -288,7 +288,7 @@ static void report_job(const astar_job *job)
 
 static void release(astar_job *job)
 {
-    astar_destroy(job->search);
+    hsmq_astar_destroy(job->search);
     hsmq_graph_destroy(job->graph);
     pairs_release(&job->pairs);
     free(job->path);

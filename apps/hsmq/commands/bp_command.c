@@ -52,9 +52,10 @@ static hsmq_status load(inference *job, hsmq_error *error)
 {
     double start = session_clock();
     const char *evidence = option_text(job->run->arguments, "evidence", NULL);
-    hsmq_status status = read_file(job, job->run->arguments->operands[0], uai_parse_model, error);
+    hsmq_status status =
+        read_file(job, job->run->arguments->operands[0], hsmq_uai_parse_model, error);
     if (status == HSMQ_OK && evidence)
-        status = read_file(job, evidence, uai_parse_evidence, error);
+        status = read_file(job, evidence, hsmq_uai_parse_evidence, error);
     if (status != HSMQ_OK)
         return status;
     report_model(job->run->report, &job->model, session_clock() - start);
@@ -65,14 +66,14 @@ static hsmq_status load(inference *job, hsmq_error *error)
 static hsmq_status trial(void *user, hsmq_error *error)
 {
     inference *job = user;
-    return bp_run(job->solver, &job->outcome, error);
+    return hsmq_bp_run(job->solver, &job->outcome, error);
 }
 
 static void report_outcome(const inference *job)
 {
     report *facts = job->run->report;
     const bp_outcome *outcome = &job->outcome;
-    session_report_work(job->run, bp_stats(job->solver), 0);
+    session_report_work(job->run, hsmq_bp_stats(job->solver), 0);
     report_flag(facts, "converged", outcome->unsettled == 0);
     report_flag(facts, "exact", outcome->exact);
     report_count(facts, "updates", outcome->updates);
@@ -93,17 +94,17 @@ static void report_outcome(const inference *job)
 static hsmq_status verify(const inference *job, hsmq_error *error)
 {
     if (job->outcome.unsettled)
-        return hsmq_error_set(error, VERIFICATION_FAILED,
+        return hsmq_error_set(error, HSMQ_ERROR_VERIFICATION,
                               "the marginals are not verified, as the run has not converged");
     double *messages, largest = 0, allowed = 1e-6 + 1000 * job->options.tolerance;
-    hsmq_status status = bp_messages(job->solver, &messages, error);
+    hsmq_status status = hsmq_bp_messages(job->solver, &messages, error);
     if (status == HSMQ_OK)
         status = session_check_memory(
-            job->run, bp_fixed_point_error(&job->model, messages, job->marginals, &largest),
+            job->run, hsmq_bp_fixed_point_error(&job->model, messages, job->marginals, &largest),
             "the check", error);
     free(messages);
     if (status == HSMQ_OK && largest > allowed)
-        return hsmq_error_set(error, VERIFICATION_FAILED,
+        return hsmq_error_set(error, HSMQ_ERROR_VERIFICATION,
                               "the marginals are not a fixed point: a serial sweep differs by "
                               "%.2g; try a lower --tolerance",
                               largest);
@@ -137,20 +138,20 @@ static hsmq_status run_bp(session *run, hsmq_error *error)
                                                                         BP_DEFAULT_MAX_SWEEPS)}};
     hsmq_status status = load(&job, error);
     if (status == HSMQ_OK)
-        status = bp_create(run->context, &job.model, &job.options, &job.solver, error);
+        status = hsmq_bp_create(run->context, &job.model, &job.options, &job.solver, error);
     if (status == HSMQ_OK)
         status = session_run_trials(run, trial, &job, error);
     if (status == HSMQ_OK)
-        status = bp_marginals(job.solver, job.marginals, error);
+        status = hsmq_bp_marginals(job.solver, job.marginals, error);
     if (status == HSMQ_OK)
         report_outcome(&job);
     if (status == HSMQ_OK && option_given(line, "verify"))
         status = verify(&job, error);
     if (status == HSMQ_OK && run->output)
         status = write_marginals(&job, error);
-    bp_destroy(job.solver);
+    hsmq_bp_destroy(job.solver);
     free(job.marginals);
-    uai_release(&job.model);
+    hsmq_uai_release(&job.model);
     return status;
 }
 

@@ -1,6 +1,6 @@
 /* The parts of the Graph500 benchmark around its two searches, which are those of paths.h. */
-#ifndef APPS_GRAPH500_H
-#define APPS_GRAPH500_H
+#ifndef CLI_GRAPH500_H
+#define CLI_GRAPH500_H
 
 #include <hsmq/graph.h>
 

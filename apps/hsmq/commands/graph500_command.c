@@ -1,8 +1,7 @@
-#include "certificate.h"
 #include "report/log.h"
 #include "report/statistics.h"
 #include "report/text.h"
-#include "session.h"
+#include "solver.h"
 
 #include "graph500.h"
 
@@ -15,7 +14,7 @@ enum {
 
 typedef struct kernel {
     const char *name;
-    paths_metric metric;
+    bool hops;
     size_t count; /* searches made */
     double seconds[MAX_ROOTS], edges[MAX_ROOTS];
 } kernel;
@@ -29,11 +28,10 @@ typedef struct benchmark {
     double generation_seconds, construction_seconds, validation_seconds;
 
     size_t root_count;
-    hsmq_home roots[MAX_ROOTS];
+    hsmq_number roots[MAX_ROOTS];
     kernel kernels[2];
-    paths *searches[2];
+    hsmq_paths *searches[2];
     size_t current_kernel, current_root;
-    uint64_t *distances;
     hsmq_number *parents;
 
     text fields; /* the specification's, for -o */
@@ -59,10 +57,15 @@ static hsmq_status construct(void *user, hsmq_error *error)
     hsmq_graph_options options = session_graph_options(bench->run);
     options.expected_queries = 2 * bench->root_count;
     hsmq_status status = graph500_construct(context, &bench->edges, options, &bench->graph, error);
-    for (size_t k = 0; !status && k < 2; k++)
+    for (size_t k = 0; !status && k < 2; k++) {
+        hsmq_paths_options wanted = {.size = sizeof wanted,
+                                     .hops = bench->kernels[k].hops,
+                                     .parents = true,
+                                     .scheduler_only =
+                                         option_given(bench->run->arguments, "scheduler-only")};
         if (is_chosen(bench, &bench->kernels[k]))
-            status = paths_create(context, bench->graph, bench->kernels[k].metric,
-                                  &bench->searches[k], error);
+            status = hsmq_paths_create(context, bench->graph, &wanted, &bench->searches[k], error);
+    }
     return status;
 }
 
@@ -77,23 +80,19 @@ static hsmq_status make_graph(benchmark *bench, hsmq_error *error)
         status = graph500_compare(run->context, &bench->edges, bench->graph, &same, error);
     graph500_release(&bench->edges);
     if (!status && !same)
-        return hsmq_error_set(error, VERIFICATION_FAILED, "the graph differs from its edge list");
+        return hsmq_error_set(error, HSMQ_ERROR_VERIFICATION,
+                              "the graph differs from its edge list");
     return status ? status : session_report_graph(run, bench->graph, error);
 }
 
 static hsmq_status prepare_searches(benchmark *bench, hsmq_error *error)
 {
     hsmq_vertex owned = hsmq_graph_share(bench->graph)->owned;
-    bench->distances = hsmq_alloc(owned, sizeof *bench->distances);
     bench->parents = hsmq_alloc(owned, sizeof *bench->parents);
-    hsmq_status status =
-        session_check_memory(bench->run, bench->distances && bench->parents, "the results", error);
-    hsmq_number numbers[MAX_ROOTS];
+    hsmq_status status = session_check_memory(bench->run, bench->parents, "the results", error);
     if (!status)
         status = graph500_sample_roots(bench->run->context, bench->graph, bench->problem.seed,
-                                       numbers, &bench->root_count, error);
-    if (!status)
-        status = hsmq_graph_locate(bench->graph, numbers, bench->root_count, bench->roots, error);
+                                       bench->roots, &bench->root_count, error);
     return status;
 }
 
@@ -101,22 +100,14 @@ static hsmq_status prepare_searches(benchmark *bench, hsmq_error *error)
 static hsmq_status search(void *user, hsmq_error *error)
 {
     benchmark *bench = user;
-    paths *chosen = bench->searches[bench->current_kernel];
-    hsmq_status status = paths_run(chosen, bench->roots[bench->current_root], error);
-    if (!status)
-        status = paths_find_parents(chosen, bench->parents, error);
-    return status;
+    return hsmq_paths_run(bench->searches[bench->current_kernel], bench->roots[bench->current_root],
+                          error);
 }
 
 static hsmq_status validate(void *user, hsmq_error *error)
 {
     benchmark *bench = user;
-    paths_distances(bench->searches[bench->current_kernel], bench->distances);
-    certificate claim = {.metric = bench->kernels[bench->current_kernel].metric,
-                         .source = bench->roots[bench->current_root],
-                         .distances = bench->distances,
-                         .parents = bench->parents};
-    return certificate_check(bench->run->context, bench->graph, &claim, error);
+    return hsmq_paths_verify(bench->searches[bench->current_kernel], error);
 }
 
 static hsmq_status run_kernel(benchmark *bench, hsmq_error *error)
@@ -131,6 +122,9 @@ static hsmq_status run_kernel(benchmark *bench, hsmq_error *error)
         status = session_time(bench->run, search, bench, &results->seconds[root], error);
         if (!status && bench->validate)
             status = session_time(bench->run, validate, bench, &seconds, error);
+        if (!status)
+            status = hsmq_paths_parents(bench->searches[bench->current_kernel], HSMQ_OWNERS,
+                                        bench->parents, error);
         if (!status)
             status = graph500_count_edges(bench->run->context, bench->graph, bench->parents, &edges,
                                           error);
@@ -239,11 +233,9 @@ static void report_fields(benchmark *bench)
 static void release(benchmark *bench)
 {
     for (size_t k = 0; k < 2; k++)
-        if (bench->searches[k])
-            paths_destroy(bench->searches[k]);
+        hsmq_paths_destroy(bench->searches[k]);
     hsmq_graph_destroy(bench->graph);
     text_release(&bench->fields);
-    free(bench->distances);
     free(bench->parents);
 }
 
@@ -257,8 +249,7 @@ static hsmq_status run_graph500(session *run, hsmq_error *error)
                     .seed = (uint64_t)option_integer(line, "seed", 0)},
         .validate = option_given(line, "verify") || !option_given(line, "skip-validation"),
         .root_count = (size_t)option_integer(line, "roots", MAX_ROOTS),
-        .kernels = {{.name = "bfs", .metric = PATHS_HOPS},
-                    {.name = "sssp", .metric = PATHS_WEIGHTS}},
+        .kernels = {{.name = "bfs", .hops = true}, {.name = "sssp"}},
     };
     hsmq_status status = make_graph(&bench, error);
     if (!status)
@@ -311,6 +302,7 @@ const command graph500_command = {
                    "specification's fields. -o writes those fields alone.",
     .example = "mpirun -np 2 hsmq graph500 --scale 18",
     .options = graph500_options,
-    .groups = TAKES_OUTPUT | TAKES_TRACE | TAKES_SEED | TAKES_PARTITION | TAKES_SETTINGS,
+    .groups = TAKES_OUTPUT | TAKES_TRACE | TAKES_SEED | TAKES_PARTITION | TAKES_SETTINGS |
+              TAKES_SCHEDULER_ONLY,
     .run = run_graph500,
 };

@@ -18,7 +18,7 @@ typedef struct mst_job {
 static hsmq_status solve(void *user, hsmq_error *error)
 {
     mst_job *job = user;
-    return mst_run(job->solver, &job->forest, error);
+    return hsmq_mst_run(job->solver, &job->forest, error);
 }
 
 static hsmq_status report_total(const mst_job *job, hsmq_error *error)
@@ -27,12 +27,12 @@ static hsmq_status report_total(const mst_job *job, hsmq_error *error)
     hsmq_status status;
     if (job->real) {
         double total = 0;
-        status = mst_real_total(job->run->context, &job->forest, &total, error);
+        status = hsmq_mst_real_total(job->run->context, &job->forest, &total, error);
         report_real(facts, "total_weight", total);
         report_line(facts, "weight", "%s in total", show_real(total).text);
     } else {
         int64_t total = 0;
-        status = mst_integer_total(job->run->context, &job->forest, &total, error);
+        status = hsmq_mst_integer_total(job->run->context, &job->forest, &total, error);
         report_integer(facts, "total_weight", total);
         report_line(facts, "weight", "%" PRId64 " in total", total);
     }
@@ -56,11 +56,12 @@ static void report_forest(const mst_job *job)
 static hsmq_status verify(const mst_job *job, hsmq_error *error)
 {
     mst_verdict verdict;
-    hsmq_status status = mst_verify(job->run->context, job->graph, &job->forest, &verdict, error);
+    hsmq_status status =
+        hsmq_mst_verify(job->run->context, job->graph, &job->forest, &verdict, error);
     if (status)
         return status;
     if (verdict.missing || verdict.surplus)
-        return hsmq_error_set(error, VERIFICATION_FAILED,
+        return hsmq_error_set(error, HSMQ_ERROR_VERIFICATION,
                               "the forest lacks %" PRIu64
                               " edges of the minimum one and has %" PRIu64 " others",
                               verdict.missing, verdict.surplus);
@@ -101,7 +102,7 @@ static hsmq_status find_forest(mst_job *job, hsmq_error *error)
 {
     session *run = job->run;
     job->real = hsmq_graph_share(job->graph)->weight_type == HSMQ_WEIGHT_F64;
-    hsmq_status status = mst_create(run->context, job->graph, &job->solver, error);
+    hsmq_status status = hsmq_mst_create(run->context, job->graph, &job->solver, error);
     if (!status)
         status = session_run_trials(run, solve, job, error);
     if (status)
@@ -124,7 +125,7 @@ static hsmq_status run_mst(session *run, hsmq_error *error)
     hsmq_status status = session_load_graph(run, &options, &job.graph, error);
     if (!status)
         status = find_forest(&job, error);
-    mst_destroy(job.solver);
+    hsmq_mst_destroy(job.solver);
     hsmq_graph_destroy(job.graph);
     return status;
 }

@@ -1,9 +1,9 @@
 /* hsmq sssp and hsmq bfs, which differ only in what an arc costs. */
-#include "certificate.h"
 #include "kernels/kernel.h"
 #include "report/digest.h"
 #include "report/log.h"
 #include "series.h"
+#include "solver.h"
 #include "sources.h"
 
 #include <stdlib.h>
@@ -16,13 +16,14 @@ typedef struct answer {
 
 typedef struct job {
     session *run;
-    paths_metric metric;
+    bool hops;
     bool real; /* distances are doubles */
     sources sources;
     hsmq_graph *graph;
-    paths *search;
+    hsmq_paths *search;
     series queries;
-    hsmq_stats stats; /* of each query's last trial, summed */
+    hsmq_stats stats;      /* of each query's last trial, summed */
+    uint64_t scanned_arcs; /* likewise */
 
     /* From the current source. */
     uint64_t *distances;
@@ -36,13 +37,12 @@ static hsmq_status load(job *task, hsmq_error *error)
         return status;
     hsmq_graph_options options = session_graph_options(task->run);
     options.expected_queries *= task->sources.count;
-    options.ignore_weights = task->metric == PATHS_HOPS;
-    options.refuse_negative = task->metric == PATHS_WEIGHTS;
+    options.ignore_weights = task->hops;
+    options.refuse_negative = !task->hops;
     status = session_load_graph(task->run, &options, &task->graph, error);
     if (status != HSMQ_OK)
         return status;
-    task->real = task->metric == PATHS_WEIGHTS &&
-                 hsmq_graph_share(task->graph)->weight_type == HSMQ_WEIGHT_F64;
+    task->real = !task->hops && hsmq_graph_share(task->graph)->weight_type == HSMQ_WEIGHT_F64;
     return sources_locate(task->run, task->graph, &task->sources, error);
 }
 
@@ -64,21 +64,13 @@ static answer *answer_at(const job *task, size_t index)
 static hsmq_status search_once(void *user, hsmq_error *error)
 {
     job *task = user;
-    hsmq_status status = paths_run(task->search, task->sources.homes[task->queries.current], error);
-    if (status == HSMQ_OK && task->parents)
-        status = paths_find_parents(task->search, task->parents, error);
-    return status;
+    return hsmq_paths_run(task->search, task->sources.numbers[task->queries.current], error);
 }
 
 static hsmq_status verify(void *user, hsmq_error *error)
 {
     job *task = user;
-    paths_distances(task->search, task->distances);
-    certificate claim = {.metric = task->metric,
-                         .source = task->sources.homes[task->queries.current],
-                         .distances = task->distances,
-                         .parents = task->parents};
-    return certificate_check(task->run->context, task->graph, &claim, error);
+    return hsmq_paths_verify(task->search, error);
 }
 
 static hsmq_status write_distances(job *task, hsmq_error *error)
@@ -98,17 +90,21 @@ static hsmq_status conclude(void *user, hsmq_error *error)
     job *task = user;
     answer *found = answer_at(task, task->queries.current);
     found->seconds = task->queries.fastest;
-    add_run_stats(&task->stats, paths_stats(task->search));
-    paths_distances(task->search, task->distances);
-    hsmq_status status =
-        digest_compute(task->run->context, task->distances, hsmq_graph_share(task->graph)->owned,
-                       task->real, &found->figures, error);
+    add_run_stats(&task->stats, hsmq_paths_stats(task->search)->scheduler);
+    task->scanned_arcs += hsmq_paths_stats(task->search)->scanned_arcs;
+    size_t owned = hsmq_graph_share(task->graph)->owned;
+    hsmq_status status = solver_distances(task->search, task->real, task->distances, owned, error);
+    if (status == HSMQ_OK && task->parents)
+        status = hsmq_paths_parents(task->search, HSMQ_OWNERS, task->parents, error);
+    if (status == HSMQ_OK)
+        status = digest_compute(task->run->context, task->distances, owned, task->real,
+                                &found->figures, error);
     return status == HSMQ_OK && task->run->output ? write_distances(task, error) : status;
 }
 
 static hsmq_status answer_all(job *task, hsmq_error *error)
 {
-    const char shape[] = {(char)task->metric, (char)(task->parents != NULL)};
+    const char shape[] = {(char)task->hops, (char)(task->parents != NULL)};
     uint64_t question = journal_hash(0, shape, sizeof shape);
     task->queries =
         (series){.graph = task->graph,
@@ -181,6 +177,7 @@ static void report_job(const job *task)
     }
     report_end(facts);
     series_report(task->run, &task->queries);
+    report_count(facts, "scanned_arcs", task->scanned_arcs);
     session_report_work(task->run, &task->stats, count_reached(task, task->queries.resumed));
     if (option_given(task->run->arguments, "verify"))
         report_line(facts, "verified", "every distance%s is right",
@@ -189,8 +186,7 @@ static void report_job(const job *task)
 
 static void release(job *task)
 {
-    if (task->search)
-        paths_destroy(task->search);
+    hsmq_paths_destroy(task->search);
     hsmq_graph_destroy(task->graph);
     sources_release(&task->sources);
     free(task->distances);
@@ -198,14 +194,18 @@ static void release(job *task)
     series_release(&task->queries);
 }
 
-static hsmq_status run_paths(session *run, paths_metric metric, hsmq_error *error)
+static hsmq_status run_paths(session *run, bool hops, hsmq_error *error)
 {
-    job task = {.run = run, .metric = metric};
+    job task = {.run = run, .hops = hops};
+    hsmq_paths_options options = {.size = sizeof options,
+                                  .hops = hops,
+                                  .parents = option_given(run->arguments, "parents"),
+                                  .scheduler_only = option_given(run->arguments, "scheduler-only")};
     hsmq_status status = load(&task, error);
     if (status == HSMQ_OK)
         status = allocate(&task, error);
     if (status == HSMQ_OK)
-        status = paths_create(run->context, task.graph, metric, &task.search, error);
+        status = hsmq_paths_create(run->context, task.graph, &options, &task.search, error);
     if (status == HSMQ_OK)
         status = answer_all(&task, error);
     if (status == HSMQ_OK)
@@ -216,12 +216,12 @@ static hsmq_status run_paths(session *run, paths_metric metric, hsmq_error *erro
 
 static hsmq_status run_sssp(session *run, hsmq_error *error)
 {
-    return run_paths(run, PATHS_WEIGHTS, error);
+    return run_paths(run, false, error);
 }
 
 static hsmq_status run_bfs(session *run, hsmq_error *error)
 {
-    return run_paths(run, PATHS_HOPS, error);
+    return run_paths(run, true, error);
 }
 
 static const option paths_options[] = {

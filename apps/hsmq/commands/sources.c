@@ -35,16 +35,12 @@ static hsmq_status find_numbers(const session *run, const hsmq_graph *graph, con
 
 hsmq_status sources_locate(session *run, const hsmq_graph *graph, sources *list, hsmq_error *error)
 {
-    hsmq_number *numbers = hsmq_alloc(list->count, sizeof *numbers);
-    list->homes = hsmq_alloc(list->count, sizeof *list->homes);
-    hsmq_status status = session_check_memory(run, numbers && list->homes, "the sources", error);
+    hsmq_number *numbers = list->numbers = hsmq_alloc(list->count, sizeof *numbers);
+    hsmq_status status = session_check_memory(run, numbers, "the sources", error);
     if (status == HSMQ_OK)
         status = find_numbers(run, graph, list, numbers, error);
     if (status == HSMQ_OK)
-        status = hsmq_graph_locate(graph, numbers, list->count, list->homes, error);
-    if (status == HSMQ_OK)
         status = hsmq_graph_ids(graph, numbers, list->count, &list->own_ids, error);
-    free(numbers);
     if (status != HSMQ_OK)
         return status;
     if (!list->ids)
@@ -56,7 +52,7 @@ hsmq_status sources_locate(session *run, const hsmq_graph *graph, sources *list,
 
 void sources_release(sources *list)
 {
-    free(list->homes);
+    free(list->numbers);
     free(list->own_ids);
     hsmq_queries_destroy(list->file);
 }

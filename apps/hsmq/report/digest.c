@@ -3,7 +3,7 @@
 #include "digest.h"
 
 #include "kernels/kernel.h"
-#include "kernels/paths/paths.h"
+#include <hsmq/paths.h>
 
 #include <inttypes.h>
 #include <math.h>
@@ -23,7 +23,7 @@ hsmq_status digest_compute(hsmq_context *context, const uint64_t *distances, siz
 {
     figures->farthest = 0;
     for (size_t i = 0; i < count; i++)
-        if (distances[i] != PATHS_UNREACHED && distances[i] > figures->farthest)
+        if (distances[i] != HSMQ_UNREACHED && distances[i] > figures->farthest)
             figures->farthest = distances[i];
     hsmq_status status = hsmq_reduce(context, HSMQ_MAX, &figures->farthest, 1, error);
     if (status != HSMQ_OK)
@@ -32,7 +32,7 @@ hsmq_status digest_compute(hsmq_context *context, const uint64_t *distances, siz
     int unit = unit_exponent(figures);
     uint64_t sums[3] = {0};
     for (size_t i = 0; i < count; i++) {
-        if (distances[i] == PATHS_UNREACHED)
+        if (distances[i] == HSMQ_UNREACHED)
             continue;
         uint64_t units = real ? (uint64_t)ldexp(real_of_bits(distances[i]), -unit) : distances[i];
         sums[0]++;

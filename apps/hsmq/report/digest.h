@@ -9,7 +9,7 @@
 /* Resume files hold this struct. */
 typedef struct digest {
     uint64_t reached;
-    uint64_t farthest;          /* a distance, as from paths_distances */
+    uint64_t farthest;          /* a distance, as from solver_distances */
     uint64_t low_sum, high_sum; /* of the distances' lower and upper 32 bits */
 } digest;
 

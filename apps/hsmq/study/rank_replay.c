@@ -98,7 +98,7 @@ static void take_note(const hsmq_event *event, void *user)
         memcpy(&note.priority, (const char *)event->tasks + i * event->task_size,
                sizeof note.priority);
         note.priority >>= event->tag_bits;
-        list_append(&self->notebooks[event->worker].notes, &note, sizeof note);
+        hsmq_list_append(&self->notebooks[event->worker].notes, &note, sizeof note);
     }
 }
 
@@ -112,7 +112,7 @@ static hsmq_status replay_on_rank_zero(session *run, notebook *notebooks, size_t
         const list *notes = &notebooks[worker].notes;
         all->failed |= notes->failed;
         for (size_t i = 0; i < notes->count; i++)
-            list_append(all, (const task_note *)notes->items + i, sizeof(task_note));
+            hsmq_list_append(all, (const task_note *)notes->items + i, sizeof(task_note));
     }
     void *gathered = NULL;
     hsmq_status status =

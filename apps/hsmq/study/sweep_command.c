@@ -23,7 +23,7 @@ static hsmq_status check_answer(sweep *self, uint64_t answer, hsmq_error *error)
         self->answer = answer;
     if (answer == self->answer)
         return HSMQ_OK;
-    return hsmq_error_set(error, VERIFICATION_FAILED,
+    return hsmq_error_set(error, HSMQ_ERROR_VERIFICATION,
                           "with %s the answer's checksum is %" PRIu64 ", not %" PRIu64
                           " as in the first run",
                           grid_describe(&self->points).text, answer, self->answer);

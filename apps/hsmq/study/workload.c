@@ -2,9 +2,9 @@
 
 #include "kernels/astar/astar.h"
 #include "kernels/mst/mst.h"
-#include "kernels/paths/paths.h"
 #include "report/statistics.h"
 #include "resume/journal.h"
+#include "solver.h"
 
 #include <stdlib.h>
 
@@ -13,7 +13,7 @@ typedef struct execution {
     workload *job;
     bool warm;
     outcome *result;
-    paths *paths;
+    hsmq_paths *paths;
     astar *astar;
     mst *mst;
     mst_forest forest;
@@ -89,7 +89,7 @@ static void count_work(outcome *result, const hsmq_stats *stats, uint64_t needed
 static hsmq_status step_paths(void *user, hsmq_error *error)
 {
     execution *self = user;
-    return paths_run(self->paths, self->job->homes[0], error);
+    return hsmq_paths_run(self->paths, self->job->ends[0], error);
 }
 
 static hsmq_status sum_distances(execution *self, hsmq_error *error)
@@ -99,16 +99,18 @@ static hsmq_status sum_distances(execution *self, hsmq_error *error)
     uint64_t *distances = hsmq_alloc(owned, sizeof *distances);
     hsmq_status status = session_check_memory(run, distances != NULL, "the distances", error);
     uint64_t reached_and_sum[2] = {0, 0};
-    if (distances && status == HSMQ_OK) {
-        paths_distances(self->paths, distances);
+    bool real = hsmq_graph_share(self->job->graph)->weight_type == HSMQ_WEIGHT_F64;
+    if (status == HSMQ_OK)
+        status = solver_distances(self->paths, real, distances, owned, error);
+    if (status == HSMQ_OK) {
         for (hsmq_vertex v = 0; v < owned; v++) {
-            reached_and_sum[0] += distances[v] != PATHS_UNREACHED;
-            reached_and_sum[1] += distances[v] != PATHS_UNREACHED ? distances[v] : 0;
+            reached_and_sum[0] += distances[v] != HSMQ_UNREACHED;
+            reached_and_sum[1] += distances[v] != HSMQ_UNREACHED ? distances[v] : 0;
         }
         status = hsmq_reduce(run->context, HSMQ_SUM, reached_and_sum, 2, error);
     }
     free(distances);
-    count_work(self->result, paths_stats(self->paths), reached_and_sum[0]);
+    count_work(self->result, hsmq_paths_stats(self->paths)->scheduler, reached_and_sum[0]);
     self->result->answer = reached_and_sum[1];
     return status;
 }
@@ -116,14 +118,15 @@ static hsmq_status sum_distances(execution *self, hsmq_error *error)
 static hsmq_status run_paths(execution *self, hsmq_error *error)
 {
     workload *job = self->job;
-    paths_metric metric = is_app(job, "bfs") ? PATHS_HOPS : PATHS_WEIGHTS;
-    hsmq_status status = paths_create(job->run->context, job->graph, metric, &self->paths, error);
+    hsmq_paths_options options = {.size = sizeof options, .hops = is_app(job, "bfs")};
+    hsmq_status status =
+        hsmq_paths_create(job->run->context, job->graph, &options, &self->paths, error);
     if (status != HSMQ_OK)
         return status;
     status = time_step(self, step_paths, error);
     if (status == HSMQ_OK)
         status = sum_distances(self, error);
-    paths_destroy(self->paths);
+    hsmq_paths_destroy(self->paths);
     return status;
 }
 
@@ -131,36 +134,36 @@ static hsmq_status step_astar(void *user, hsmq_error *error)
 {
     execution *self = user;
     astar_query query = {self->job->homes[0], self->job->homes[1]};
-    return astar_run(self->astar, query, &self->result->answer, error);
+    return hsmq_astar_run(self->astar, query, &self->result->answer, error);
 }
 
 static hsmq_status run_astar(execution *self, hsmq_error *error)
 {
     workload *job = self->job;
     hsmq_status status =
-        astar_create(job->run->context, job->graph, (astar_options){0}, &self->astar, error);
+        hsmq_astar_create(job->run->context, job->graph, (astar_options){0}, &self->astar, error);
     if (status != HSMQ_OK)
         return status;
     astar_extent extent;
     status = time_step(self, step_astar, error);
     if (status == HSMQ_OK)
-        status = astar_measure(self->astar, &extent, error);
+        status = hsmq_astar_measure(self->astar, &extent, error);
     if (status == HSMQ_OK)
-        count_work(self->result, astar_stats(self->astar), extent.needed);
-    astar_destroy(self->astar);
+        count_work(self->result, hsmq_astar_stats(self->astar), extent.needed);
+    hsmq_astar_destroy(self->astar);
     return status;
 }
 
 static hsmq_status step_mst(void *user, hsmq_error *error)
 {
     execution *self = user;
-    return mst_run(self->mst, &self->forest, error);
+    return hsmq_mst_run(self->mst, &self->forest, error);
 }
 
 static hsmq_status run_mst(execution *self, hsmq_error *error)
 {
     workload *job = self->job;
-    hsmq_status status = mst_create(job->run->context, job->graph, &self->mst, error);
+    hsmq_status status = hsmq_mst_create(job->run->context, job->graph, &self->mst, error);
     if (status != HSMQ_OK)
         return status;
     status = time_step(self, step_mst, error);
@@ -171,7 +174,7 @@ static hsmq_status run_mst(execution *self, hsmq_error *error)
         count_work(self->result, &self->forest.stats, edges);
         status = hsmq_reduce(job->run->context, HSMQ_SUM, &self->result->answer, 1, error);
     }
-    mst_destroy(self->mst);
+    hsmq_mst_destroy(self->mst);
     return status;
 }
 

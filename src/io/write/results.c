@@ -1,6 +1,5 @@
 /* Results as tab-separated lines. Each goes to the rank whose slice holds its vertex, which knows
  * the id and the order. */
-#include "base/options.h"
 #include "graph/arcs.h"
 #include "graph/collective.h"
 #include "graph/graph.h"

@@ -102,8 +102,8 @@ SPECIALISED void relax(astar *search, hsmq_worker *worker, hsmq_vertex vertex, u
         return;
     }
     if (kind.traced)
-        list_append(hsmq_worker_state(worker), &(astar_step){distance, parent, vertex},
-                    sizeof(astar_step));
+        hsmq_list_append(hsmq_worker_state(worker), &(astar_step){distance, parent, vertex},
+                         sizeof(astar_step));
     astar_traced_task next = {{priority_of(search, total, vertex), distance}, parent};
     hsmq_push(worker, &next, task_size(kind));
 }
@@ -202,7 +202,7 @@ SPECIALISED void run_batch(astar *search, hsmq_worker *worker, const void *tasks
     hsmq_report(worker, stale, wasted);
 }
 
-void astar_handle(hsmq_worker *worker, const void *tasks, size_t count, void *user)
+void hsmq_astar_handle(hsmq_worker *worker, const void *tasks, size_t count, void *user)
 {
     astar *search = user;
     variant kind = variant_of(search);
@@ -218,7 +218,7 @@ void astar_handle(hsmq_worker *worker, const void *tasks, size_t count, void *us
         run_batch(search, worker, tasks, count, (variant){kind.weights, false});
 }
 
-void astar_receive(hsmq_worker *worker, const void *tasks, size_t count, void *user)
+void hsmq_astar_receive(hsmq_worker *worker, const void *tasks, size_t count, void *user)
 {
     astar *search = user;
     variant kind = variant_of(search);
@@ -254,7 +254,7 @@ static void forget_last_query(astar *search)
         log->count = 0;
 }
 
-hsmq_status astar_run(astar *search, astar_query query, uint64_t *distance, hsmq_error *error)
+hsmq_status hsmq_astar_run(astar *search, astar_query query, uint64_t *distance, hsmq_error *error)
 {
     forget_last_query(search);
     search->query = query;
@@ -268,7 +268,7 @@ hsmq_status astar_run(astar *search, astar_query query, uint64_t *distance, hsmq
 
     if (query.source.rank == search->rank) {
         astar_traced_task first = {{query.source.vertex, 0}, query.source};
-        astar_receive(hsmq_pool_seeder(search->pool), &first, 1, search);
+        hsmq_astar_receive(hsmq_pool_seeder(search->pool), &first, 1, search);
     }
     status = hsmq_pool_run(search->pool, error);
     if (status)
@@ -282,12 +282,12 @@ hsmq_status astar_run(astar *search, astar_query query, uint64_t *distance, hsmq
     return HSMQ_OK;
 }
 
-const hsmq_stats *astar_stats(const astar *search)
+const hsmq_stats *hsmq_astar_stats(const astar *search)
 {
     return hsmq_pool_stats(search->pool);
 }
 
-hsmq_status astar_measure(const astar *search, astar_extent *extent, hsmq_error *error)
+hsmq_status hsmq_astar_measure(const astar *search, astar_extent *extent, hsmq_error *error)
 {
     uint64_t counts[2] = {0, 0};
     for (size_t i = 0; i < search->touched_count; i++) {

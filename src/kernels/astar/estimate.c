@@ -130,8 +130,8 @@ static void find_least_ratio(hsmq_worker *worker, size_t begin, size_t end, void
     }
 }
 
-hsmq_status estimate_prepare(hsmq_context *context, const hsmq_share *share, hsmq_pool *pool,
-                             site *sites, double *weight_per_length, hsmq_error *error)
+hsmq_status hsmq_estimate_prepare(hsmq_context *context, const hsmq_share *share, hsmq_pool *pool,
+                                  site *sites, double *weight_per_length, hsmq_error *error)
 {
     survey map = {.share = share, .count = (size_t)share->owned + share->ghosts};
     map.sites = sites;

@@ -3,8 +3,8 @@
  * Every vertex gets a site in a plane. If no arc weighs less than `weight_per_length` times the
  * straight line between its ends, then by the triangle inequality no path does. That holds for any
  * choice of sites, so projecting and rounding coordinates can cost time but never exactness. */
-#ifndef APPS_ASTAR_ESTIMATE_H
-#define APPS_ASTAR_ESTIMATE_H
+#ifndef HSMQ_KERNELS_ASTAR_ESTIMATE_H
+#define HSMQ_KERNELS_ASTAR_ESTIMATE_H
 
 #include <hsmq/graph.h>
 #include <hsmq/hsmq.h>
@@ -25,7 +25,7 @@ static inline double straight_line(site from, site to)
 
 /* Collective, for a share with points. Fills in the sites of its owned vertices and ghosts. The
  * pool's workers do the work. */
-hsmq_status estimate_prepare(hsmq_context *context, const hsmq_share *share, hsmq_pool *pool,
-                             site *sites, double *weight_per_length, hsmq_error *error);
+hsmq_status hsmq_estimate_prepare(hsmq_context *context, const hsmq_share *share, hsmq_pool *pool,
+                                  site *sites, double *weight_per_length, hsmq_error *error);
 
 #endif

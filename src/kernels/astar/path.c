@@ -48,7 +48,7 @@ static void reverse(hsmq_number *numbers, size_t count)
     }
 }
 
-hsmq_status astar_path(astar *search, hsmq_number **path, size_t *length, hsmq_error *error)
+hsmq_status hsmq_astar_path(astar *search, hsmq_number **path, size_t *length, hsmq_error *error)
 {
     if (!search->parents)
         return hsmq_error_set(error, HSMQ_ERROR_USAGE, "the search was not made to keep paths");
@@ -61,7 +61,7 @@ hsmq_status astar_path(astar *search, hsmq_number **path, size_t *length, hsmq_e
         walk_back(search, &way);
         status = hsmq_broadcast(search->context, owner, &way, sizeof way, error);
         for (uint32_t i = 0; i < way.count; i++)
-            list_append(&numbers, &way.numbers[i], sizeof(hsmq_number));
+            hsmq_list_append(&numbers, &way.numbers[i], sizeof(hsmq_number));
     }
     if (!status)
         status = ranks_check_memory(search->context, !numbers.failed, "the path", error);

@@ -40,8 +40,8 @@ static hsmq_status create_pool(astar *search, hsmq_error *error)
     hsmq_pool_options options = {
         .size = sizeof options,
         .task_size = search->parents ? sizeof(astar_traced_task) : sizeof(astar_task),
-        .handler = astar_handle,
-        .on_arrival = astar_receive,
+        .handler = hsmq_astar_handle,
+        .on_arrival = hsmq_astar_receive,
         .user = search,
         .tag_bits = search->vertex_bits,
         .worker_state_size = sizeof(list), /* of astar_step */
@@ -79,8 +79,8 @@ static hsmq_status fill_nodes(astar *search, bool estimate, hsmq_error *error)
     site *sites = hsmq_alloc(count, sizeof *sites);
     hsmq_status status = ranks_check_memory(search->context, sites, "the coordinates", error);
     if (!status && estimate)
-        status = estimate_prepare(search->context, share, search->pool, sites,
-                                  &search->weight_per_length, error);
+        status = hsmq_estimate_prepare(search->context, share, search->pool, sites,
+                                       &search->weight_per_length, error);
     if (!status)
         hsmq_pool_for(search->pool, count_blocks(share) * ASTAR_BLOCK, set_nodes_up,
                       &(node_setup){search, sites, count});
@@ -101,8 +101,8 @@ static bool allocate(astar *search, bool keep_paths)
            (search->parents || !keep_paths);
 }
 
-hsmq_status astar_create(hsmq_context *context, const hsmq_graph *graph, astar_options options,
-                         astar **created, hsmq_error *error)
+hsmq_status hsmq_astar_create(hsmq_context *context, const hsmq_graph *graph, astar_options options,
+                              astar **created, hsmq_error *error)
 {
     const hsmq_share *share = hsmq_graph_share(graph);
     if (share->negative_weights)
@@ -129,13 +129,13 @@ hsmq_status astar_create(hsmq_context *context, const hsmq_graph *graph, astar_o
     if (!status)
         status = fill_nodes(search, share->points && !options.no_estimate, error);
     if (status)
-        astar_destroy(search);
+        hsmq_astar_destroy(search);
     else
         *created = search;
     return status;
 }
 
-void astar_destroy(astar *search)
+void hsmq_astar_destroy(astar *search)
 {
     if (!search)
         return;
@@ -152,7 +152,7 @@ void astar_destroy(astar *search)
     free(search);
 }
 
-bool astar_is_guided(const astar *search)
+bool hsmq_astar_is_guided(const astar *search)
 {
     return search->weight_per_length > 0;
 }

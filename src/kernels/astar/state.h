@@ -1,6 +1,6 @@
 /* What the files of A* share. */
-#ifndef APPS_ASTAR_STATE_H
-#define APPS_ASTAR_STATE_H
+#ifndef HSMQ_KERNELS_ASTAR_STATE_H
+#define HSMQ_KERNELS_ASTAR_STATE_H
 
 #include "astar.h"
 #include "estimate.h"
@@ -67,7 +67,7 @@ struct astar {
 };
 
 /* The pool's handler and on_arrival. */
-hsmq_handler astar_handle, astar_receive;
+hsmq_handler hsmq_astar_handle, hsmq_astar_receive;
 
 static inline uint64_t astar_distance_of(const astar *search, hsmq_vertex vertex)
 {

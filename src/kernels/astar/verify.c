@@ -38,7 +38,7 @@ static uint64_t add(const hsmq_share *share, uint64_t distance, uint64_t weight)
 
 static void heap_push(list *heap, label item)
 {
-    list_append(heap, &item, sizeof item);
+    hsmq_list_append(heap, &item, sizeof item);
     if (heap->failed)
         return;
     label *items = heap->items;
@@ -73,8 +73,9 @@ static void offer(reference *search, hsmq_vertex vertex, uint64_t distance)
     if (vertex < share->owned)
         heap_push(&search->heap, (label){{search->rank, vertex}, distance});
     else
-        list_append(&search->outbox, &(label){share->ghost_homes[vertex - share->owned], distance},
-                    sizeof(label));
+        hsmq_list_append(&search->outbox,
+                         &(label){share->ghost_homes[vertex - share->owned], distance},
+                         sizeof(label));
 }
 
 static void settle_share(reference *search)
@@ -96,7 +97,7 @@ static hsmq_status run_rounds(hsmq_context *context, reference *search, hsmq_err
     hsmq_status status = HSMQ_OK;
     for (uint64_t arrived = 1; !status && arrived;) {
         settle_share(search);
-        status = ranks_send(context, &search->outbox, sizeof(label), error);
+        status = hsmq_ranks_send(context, &search->outbox, sizeof(label), error);
         const label *labels = search->outbox.items;
         arrived = search->outbox.count;
         search->outbox.count = 0;
@@ -108,9 +109,9 @@ static hsmq_status run_rounds(hsmq_context *context, reference *search, hsmq_err
     return status;
 }
 
-hsmq_status astar_reference_distance(hsmq_context *context, const hsmq_graph *graph,
-                                     astar_query query, uint64_t limit, uint64_t *distance,
-                                     hsmq_error *error)
+hsmq_status hsmq_astar_reference_distance(hsmq_context *context, const hsmq_graph *graph,
+                                          astar_query query, uint64_t limit, uint64_t *distance,
+                                          hsmq_error *error)
 {
     const hsmq_share *share = hsmq_graph_share(graph);
     size_t count = (size_t)share->owned + share->ghosts;
@@ -146,9 +147,9 @@ static uint64_t lightest_arc(const hsmq_graph *graph, hsmq_vertex tail, hsmq_num
     return least;
 }
 
-hsmq_status astar_path_weight(hsmq_context *context, const hsmq_graph *graph, astar_query query,
-                              const hsmq_number *path, size_t length, uint64_t *weight,
-                              hsmq_error *error)
+hsmq_status hsmq_astar_path_weight(hsmq_context *context, const hsmq_graph *graph,
+                                   astar_query query, const hsmq_number *path, size_t length,
+                                   uint64_t *weight, hsmq_error *error)
 {
     *weight = ASTAR_UNREACHED;
     if (!length)

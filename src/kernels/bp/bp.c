@@ -77,7 +77,7 @@ static size_t piece_size(const bp *solver, const piece *part)
     return left < PIECE_VALUES ? left : PIECE_VALUES;
 }
 
-void bp_receive_pieces(hsmq_worker *worker, const void *tasks, size_t count, void *solver)
+void hsmq_bp_receive_pieces(hsmq_worker *worker, const void *tasks, size_t count, void *solver)
 {
     for (const task *next = tasks; count > 0; count--, next++)
         receive(worker, solver, &next->piece, next->piece.values, piece_size(solver, &next->piece));
@@ -110,25 +110,25 @@ static double propagate(hsmq_worker *worker, bp *solver, uint32_t node, uint32_t
     bool factor = node >= network->model->variables;
     double damping = factor && bp_degree(network, node) > 1 ? solver->options.damping : 0;
     if (!factor)
-        bp_variable_messages(network, node, in, out, spare);
+        hsmq_bp_variable_messages(network, node, in, out, spare);
 
     for (uint32_t p = network->first_port[node]; p < network->first_port[node + 1]; p++) {
         const bp_port *port = &network->ports[p];
         size_t count = bp_port_values(network, p);
         size_t at = port->first_value - bp_node_first_value(network, node);
         double *message = out + at, *sent = solver->sent + port->first_value;
-        bool contested = network->has_loops && bp_contested(sent, in + at, count);
+        bool contested = network->has_loops && hsmq_bp_contested(sent, in + at, count);
         if (p == quiet_port && !contested)
             continue;
         if (factor) {
-            bp_factor_message(network, p, in, message, spare);
+            hsmq_bp_factor_message(network, p, in, message, spare);
             space->updates++;
         }
-        double change = bp_change(message, sent, count, network->has_loops && !contested);
+        double change = hsmq_bp_change(message, sent, count, network->has_loops && !contested);
         if (change <= solver->options.tolerance)
             continue;
         if (damping > 0)
-            bp_damp(message, sent, count, damping);
+            hsmq_bp_damp(message, sent, count, damping);
         held_back += damping * change;
         memcpy(sent, message, count * sizeof *sent);
         piece part = {.port = port->twin, .version = version, .change = (float)change};
@@ -165,7 +165,7 @@ static bool update(hsmq_worker *worker, bp *solver, update_task due)
     return true;
 }
 
-void bp_update_nodes(hsmq_worker *worker, const void *tasks, size_t count, void *user)
+void hsmq_bp_update_nodes(hsmq_worker *worker, const void *tasks, size_t count, void *user)
 {
     bp *solver = user;
     size_t stale = 0;
@@ -221,7 +221,7 @@ static hsmq_status sum_up(bp *solver, bp_outcome *outcome, hsmq_error *error)
     return status;
 }
 
-hsmq_status bp_run(bp *solver, bp_outcome *outcome, hsmq_error *error)
+hsmq_status hsmq_bp_run(bp *solver, bp_outcome *outcome, hsmq_error *error)
 {
     hsmq_pool_for(solver->pool, solver->network.nodes, start_nodes, solver);
     hsmq_status status = hsmq_pool_run(solver->pool, error);

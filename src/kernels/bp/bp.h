@@ -1,6 +1,6 @@
 /* Marginals of a graphical model by relaxed residual belief propagation. */
-#ifndef APPS_BP_H
-#define APPS_BP_H
+#ifndef HSMQ_KERNELS_BP_H
+#define HSMQ_KERNELS_BP_H
 
 #include "uai.h"
 
@@ -25,21 +25,21 @@ typedef struct bp_outcome {
 typedef struct bp bp;
 
 /* All collective. Every rank passes the same model, which must outlive the solver. */
-hsmq_status bp_create(hsmq_context *context, const uai_model *model, const bp_options *options,
-                      bp **solver, hsmq_error *error);
-void bp_destroy(bp *solver);
+hsmq_status hsmq_bp_create(hsmq_context *context, const uai_model *model, const bp_options *options,
+                           bp **solver, hsmq_error *error);
+void hsmq_bp_destroy(bp *solver);
 
 /* Starts from uniform messages. */
-hsmq_status bp_run(bp *solver, bp_outcome *outcome, hsmq_error *error);
+hsmq_status hsmq_bp_run(bp *solver, bp_outcome *outcome, hsmq_error *error);
 
 /* Gives all ranks the last run's probability of every state, in the order of `first_state`. Fails
  * with HSMQ_ERROR_INPUT if the run has shown that the model and its evidence allow nothing. */
-hsmq_status bp_marginals(bp *solver, double *marginals, hsmq_error *error);
+hsmq_status hsmq_bp_marginals(bp *solver, double *marginals, hsmq_error *error);
 
 /* Gives all ranks the logarithms of the factors' last messages, edge after edge. The caller frees
  * them. */
-hsmq_status bp_messages(bp *solver, double **messages, hsmq_error *error);
+hsmq_status hsmq_bp_messages(bp *solver, double **messages, hsmq_error *error);
 
-const hsmq_stats *bp_stats(const bp *solver);
+const hsmq_stats *hsmq_bp_stats(const bp *solver);
 
 #endif

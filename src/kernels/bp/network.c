@@ -69,7 +69,7 @@ static bool has_loops(const uai_model *model, uint32_t *parents)
     return false;
 }
 
-bool bp_network_init(bp_network *network, const uai_model *model)
+bool hsmq_bp_network_init(bp_network *network, const uai_model *model)
 {
     size_t entries = model->first_entry[model->factors];
     uint32_t nodes = model->variables + model->factors;
@@ -91,7 +91,7 @@ bool bp_network_init(bp_network *network, const uai_model *model)
     return allocated;
 }
 
-void bp_network_release(bp_network *network)
+void hsmq_bp_network_release(bp_network *network)
 {
     free(network->first_port);
     free(network->ports);
@@ -126,8 +126,8 @@ static void set_to_evidence(const uai_model *model, uint32_t variable, double *m
 
 /* Each port gets the product of those before it times that of those after it. Dividing its own
  * message out of the whole would fail on zeros, and would echo its rounding errors back. */
-void bp_variable_messages(const bp_network *network, uint32_t variable, const double *in,
-                          double *out, double *product)
+void hsmq_bp_variable_messages(const bp_network *network, uint32_t variable, const double *in,
+                               double *out, double *product)
 {
     size_t states = network->model->states[variable], end = states * bp_degree(network, variable);
     if (end == 0)
@@ -157,8 +157,8 @@ static void accumulate(double *scale, double *sum, double term)
     }
 }
 
-void bp_factor_message(const bp_network *network, uint32_t port, const double *in, double *message,
-                       double *sums)
+void hsmq_bp_factor_message(const bp_network *network, uint32_t port, const double *in,
+                            double *message, double *sums)
 {
     const uai_model *model = network->model;
     uint32_t node = network->ports[port].node, factor = node - model->variables;
@@ -197,7 +197,7 @@ void bp_factor_message(const bp_network *network, uint32_t port, const double *i
     normalise(message, states);
 }
 
-bool bp_belief(const bp_network *network, uint32_t variable, const double *in, double *belief)
+bool hsmq_bp_belief(const bp_network *network, uint32_t variable, const double *in, double *belief)
 {
     size_t states = network->model->states[variable];
     set_to_evidence(network->model, variable, belief);
@@ -215,14 +215,14 @@ bool bp_belief(const bp_network *network, uint32_t variable, const double *in, d
     return true;
 }
 
-void bp_damp(double *message, const double *old, size_t count, double damping)
+void hsmq_bp_damp(double *message, const double *old, size_t count, double damping)
 {
     for (size_t i = 0; i < count; i++)
         message[i] = (1 - damping) * message[i] + damping * old[i];
     normalise(message, count);
 }
 
-bool bp_contested(const double *out, const double *in, size_t count)
+bool hsmq_bp_contested(const double *out, const double *in, size_t count)
 {
     for (size_t i = 0; i < count; i++)
         if (out[i] + in[i] > TINY_LOGARITHM / 2)
@@ -230,7 +230,7 @@ bool bp_contested(const double *out, const double *in, size_t count)
     return true;
 }
 
-double bp_change(const double *a, const double *b, size_t count, bool ignore_tiny)
+double hsmq_bp_change(const double *a, const double *b, size_t count, bool ignore_tiny)
 {
     double negligible = ignore_tiny ? TINY_LOGARITHM : -INFINITY, largest = 0;
     for (size_t i = 0; i < count; i++) {

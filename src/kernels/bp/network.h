@@ -4,8 +4,8 @@
  * port has a value for each state of that edge's variable. A message is a port's values:
  * logarithms, so that no product underflows, with 0 as the largest and -INFINITY for a true zero.
  */
-#ifndef APPS_BP_NETWORK_H
-#define APPS_BP_NETWORK_H
+#ifndef HSMQ_KERNELS_BP_NETWORK_H
+#define HSMQ_KERNELS_BP_NETWORK_H
 
 #include "uai.h"
 
@@ -26,8 +26,8 @@ typedef struct bp_network {
 } bp_network;
 
 /* False when out of memory. Either way the network is to be released. */
-bool bp_network_init(bp_network *network, const uai_model *model);
-void bp_network_release(bp_network *network);
+bool hsmq_bp_network_init(bp_network *network, const uai_model *model);
+void hsmq_bp_network_release(bp_network *network);
 
 static inline uint32_t bp_degree(const bp_network *network, uint32_t node)
 {
@@ -47,25 +47,25 @@ static inline size_t bp_port_values(const bp_network *network, uint32_t port)
 /* Below, `in` holds the messages that a node has received, port after port. */
 
 /* Computes all that a variable sends, in the same layout. `product` has room for one message. */
-void bp_variable_messages(const bp_network *network, uint32_t variable, const double *in,
-                          double *out, double *product);
+void hsmq_bp_variable_messages(const bp_network *network, uint32_t variable, const double *in,
+                               double *out, double *product);
 
 /* Computes what a factor sends through one port. `sums` has room for one message. */
-void bp_factor_message(const bp_network *network, uint32_t port, const double *in, double *message,
-                       double *sums);
+void hsmq_bp_factor_message(const bp_network *network, uint32_t port, const double *in,
+                            double *message, double *sums);
 
 /* Computes a variable's probabilities; false if they are all zero. */
-bool bp_belief(const bp_network *network, uint32_t variable, const double *in, double *belief);
+bool hsmq_bp_belief(const bp_network *network, uint32_t variable, const double *in, double *belief);
 
 /* Moves `message` back towards `old`, by the share `damping` of the way. */
-void bp_damp(double *message, const double *old, size_t count, double damping);
+void hsmq_bp_damp(double *message, const double *old, size_t count, double damping);
 
 /* How far two messages differ, from 0 to 1. Each value counts in proportion to itself, because
  * evidence elsewhere can make a tiny one decisive. But loops can shrink a value for ever, so there
  * one must `ignore_tiny` values, those below 1e-30, unless the edge is contested. */
-double bp_change(const double *a, const double *b, size_t count, bool ignore_tiny);
+double hsmq_bp_change(const double *a, const double *b, size_t count, bool ignore_tiny);
 
 /* Whether an edge's two messages all but rule out each other's likely states. */
-bool bp_contested(const double *out, const double *in, size_t count);
+bool hsmq_bp_contested(const double *out, const double *in, size_t count);
 
 #endif

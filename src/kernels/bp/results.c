@@ -4,7 +4,7 @@
 
 #include <stdlib.h>
 
-hsmq_status bp_marginals(bp *solver, double *marginals, hsmq_error *error)
+hsmq_status hsmq_bp_marginals(bp *solver, double *marginals, hsmq_error *error)
 {
     const bp_network *network = &solver->network;
     const uai_model *model = network->model;
@@ -12,8 +12,9 @@ hsmq_status bp_marginals(bp *solver, double *marginals, hsmq_error *error)
     memset(marginals, 0, uai_total_states(model) * sizeof *marginals);
     for (uint32_t v = 0; v < model->variables; v++)
         if (owner(solver, v) == solver->rank)
-            possible &= bp_belief(network, v, solver->received + bp_node_first_value(network, v),
-                                  marginals + model->first_state[v]);
+            possible &=
+                hsmq_bp_belief(network, v, solver->received + bp_node_first_value(network, v),
+                               marginals + model->first_state[v]);
     for (uint32_t f = 0; f < model->factors; f++)
         if (bp_degree(network, model->variables + f) == 0)
             possible &= model->entries[model->first_entry[f]] > 0;
@@ -30,7 +31,7 @@ hsmq_status bp_marginals(bp *solver, double *marginals, hsmq_error *error)
                                error);
 }
 
-hsmq_status bp_messages(bp *solver, double **messages, hsmq_error *error)
+hsmq_status hsmq_bp_messages(bp *solver, double **messages, hsmq_error *error)
 {
     const bp_network *network = &solver->network;
     size_t count = network->values / 2; /* the variables' ports come first, and have as many */
@@ -47,7 +48,7 @@ hsmq_status bp_messages(bp *solver, double **messages, hsmq_error *error)
     return hsmq_reduce_doubles(solver->context, HSMQ_SUM, *messages, count, error);
 }
 
-const hsmq_stats *bp_stats(const bp *solver)
+const hsmq_stats *hsmq_bp_stats(const bp *solver)
 {
     return hsmq_pool_stats(solver->pool);
 }

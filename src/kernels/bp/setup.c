@@ -12,7 +12,7 @@ static bool set_up(bp *solver, hsmq_context *context, const uai_model *model, bp
                    .ranks = hsmq_ranks(context),
                    .block = (model->variables - 1) / (uint32_t)hsmq_ranks(context) + 1,
                    .task_size = hsmq_ranks(context) > 1 ? sizeof(task) : sizeof(update_task)};
-    if (!bp_network_init(&solver->network, model))
+    if (!hsmq_bp_network_init(&solver->network, model))
         return false;
     if (!solver->network.has_loops) {
         /* A tree always converges, and damping would only slow it. */
@@ -26,8 +26,8 @@ static bool set_up(bp *solver, hsmq_context *context, const uai_model *model, bp
     return solver->nodes && solver->received && solver->sent && solver->versions;
 }
 
-hsmq_status bp_create(hsmq_context *context, const uai_model *model, const bp_options *options,
-                      bp **solver, hsmq_error *error)
+hsmq_status hsmq_bp_create(hsmq_context *context, const uai_model *model, const bp_options *options,
+                           bp **solver, hsmq_error *error)
 {
     bp *made = malloc(sizeof *made);
     hsmq_status status = ranks_check_memory(context, made && set_up(made, context, model, *options),
@@ -35,8 +35,8 @@ hsmq_status bp_create(hsmq_context *context, const uai_model *model, const bp_op
     if (status == HSMQ_OK) {
         hsmq_pool_options pool = {.size = sizeof pool,
                                   .task_size = made->task_size,
-                                  .handler = bp_update_nodes,
-                                  .on_arrival = bp_receive_pieces,
+                                  .handler = hsmq_bp_update_nodes,
+                                  .on_arrival = hsmq_bp_receive_pieces,
                                   .user = made,
                                   .worker_state_size =
                                       sizeof(workspace) +
@@ -44,19 +44,19 @@ hsmq_status bp_create(hsmq_context *context, const uai_model *model, const bp_op
         status = hsmq_pool_create(context, &pool, &made->pool, error);
     }
     if (status != HSMQ_OK) {
-        bp_destroy(made);
+        hsmq_bp_destroy(made);
         made = NULL;
     }
     *solver = made;
     return status;
 }
 
-void bp_destroy(bp *solver)
+void hsmq_bp_destroy(bp *solver)
 {
     if (!solver)
         return;
     hsmq_pool_destroy(solver->pool);
-    bp_network_release(&solver->network);
+    hsmq_bp_network_release(&solver->network);
     free(solver->nodes);
     free(solver->received);
     free(solver->sent);

@@ -1,6 +1,6 @@
 /* What the files of belief propagation share: its tasks and its state. */
-#ifndef APPS_BP_STATE_H
-#define APPS_BP_STATE_H
+#ifndef HSMQ_KERNELS_BP_STATE_H
+#define HSMQ_KERNELS_BP_STATE_H
 
 #include "bp.h"
 #include "network.h"
@@ -68,6 +68,6 @@ static inline int owner(const bp *solver, uint32_t node)
 }
 
 /* The pool's handler and its on_arrival; their user is the solver. */
-hsmq_handler bp_update_nodes, bp_receive_pieces;
+hsmq_handler hsmq_bp_update_nodes, hsmq_bp_receive_pieces;
 
 #endif

@@ -215,8 +215,8 @@ static void read_tables(scanner *in, uai_model *model)
     }
 }
 
-hsmq_status uai_parse_model(const char *text, size_t size, const char *name, uai_model *model,
-                            hsmq_error *error)
+hsmq_status hsmq_uai_parse_model(const char *text, size_t size, const char *name, uai_model *model,
+                                 hsmq_error *error)
 {
     scanner in = {.next = text, .end = text + size, .name = name, .line = 1, .error = error};
     *model = (uai_model){0};
@@ -259,8 +259,8 @@ static void read_observation(scanner *in, uai_model *model)
         model->evidence[v] = state;
 }
 
-hsmq_status uai_parse_evidence(const char *text, size_t size, const char *name, uai_model *model,
-                               hsmq_error *error)
+hsmq_status hsmq_uai_parse_evidence(const char *text, size_t size, const char *name,
+                                    uai_model *model, hsmq_error *error)
 {
     scanner in = {.next = text, .end = text + size, .name = name, .line = 1, .error = error};
     size_t words = count_words(in);
@@ -277,7 +277,7 @@ hsmq_status uai_parse_evidence(const char *text, size_t size, const char *name, 
     return in.status;
 }
 
-void uai_release(uai_model *model)
+void hsmq_uai_release(uai_model *model)
 {
     free(model->states);
     free(model->evidence);

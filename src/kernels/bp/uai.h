@@ -1,6 +1,6 @@
 /* Graphical models and evidence in the text formats of the UAI inference competitions. */
-#ifndef APPS_UAI_H
-#define APPS_UAI_H
+#ifndef HSMQ_KERNELS_UAI_H
+#define HSMQ_KERNELS_UAI_H
 
 #include <hsmq/context.h>
 
@@ -20,12 +20,12 @@ typedef struct uai_model {
 
 /* Both parse `size` bytes, which need no terminator; `name` stands for them in messages. After a
  * failure too, the model is to be released. */
-hsmq_status uai_parse_model(const char *text, size_t size, const char *name, uai_model *model,
-                            hsmq_error *error);
-hsmq_status uai_parse_evidence(const char *text, size_t size, const char *name, uai_model *model,
-                               hsmq_error *error);
+hsmq_status hsmq_uai_parse_model(const char *text, size_t size, const char *name, uai_model *model,
+                                 hsmq_error *error);
+hsmq_status hsmq_uai_parse_evidence(const char *text, size_t size, const char *name,
+                                    uai_model *model, hsmq_error *error);
 
-void uai_release(uai_model *model);
+void hsmq_uai_release(uai_model *model);
 
 static inline size_t uai_edges(const uai_model *model)
 {

@@ -103,8 +103,8 @@ static const double *check_factor(sweep *check, uint32_t factor, const double *m
     return messages;
 }
 
-bool bp_fixed_point_error(const uai_model *model, const double *messages, const double *marginals,
-                          double *largest)
+bool hsmq_bp_fixed_point_error(const uai_model *model, const double *messages,
+                               const double *marginals, double *largest)
 {
     size_t states = uai_total_states(model), entries = model->first_entry[model->factors];
     sweep check = {.model = model,

@@ -24,7 +24,7 @@ static void collect_edges(hsmq_worker *worker, size_t begin, size_t end, void *u
     }
 }
 
-void contraction_collect(contraction *work, mst_edge *forest, size_t *count)
+void hsmq_contraction_collect(contraction *work, mst_edge *forest, size_t *count)
 {
     work->forest = forest;
     work->forest_count = *count;
@@ -32,12 +32,13 @@ void contraction_collect(contraction *work, mst_edge *forest, size_t *count)
     *count = work->forest_count;
 }
 
-hsmq_vertex contraction_root(contraction *work, hsmq_vertex vertex)
+hsmq_vertex hsmq_contraction_root(contraction *work, hsmq_vertex vertex)
 {
     return find_root(work, vertex);
 }
 
-bool contraction_exit(const contraction *work, hsmq_vertex root, hsmq_vertex *tail, uint64_t *arc)
+bool hsmq_contraction_exit(const contraction *work, hsmq_vertex root, hsmq_vertex *tail,
+                           uint64_t *arc)
 {
     if (parent_of(work, root) != root)
         return false;

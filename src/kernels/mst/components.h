@@ -1,6 +1,6 @@
 /* The components of a contraction: a union-find whose members know their lightest arcs out. */
-#ifndef APPS_MST_COMPONENTS_H
-#define APPS_MST_COMPONENTS_H
+#ifndef HSMQ_KERNELS_MST_COMPONENTS_H
+#define HSMQ_KERNELS_MST_COMPONENTS_H
 
 #include "contract.h"
 #include "kernels/kernel.h"
@@ -121,6 +121,6 @@ SPECIALISED bool choose_arc(contraction *work, hsmq_vertex vertex, hsmq_vertex r
 }
 
 /* After a run: adds the edges by which components joined to `forest`, from `*count` on. */
-void contraction_collect(contraction *work, mst_edge *forest, size_t *count);
+void hsmq_contraction_collect(contraction *work, mst_edge *forest, size_t *count);
 
 #endif

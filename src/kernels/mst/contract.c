@@ -215,20 +215,21 @@ static void start_components(hsmq_worker *worker, size_t begin, size_t end, void
     atomic_fetch_add(&work->unclosed, unclosed);
 }
 
-hsmq_status contraction_run(contraction *work, const mst_level *level, mst_edge *forest,
-                            size_t *count, hsmq_error *error)
+hsmq_status hsmq_contraction_run(contraction *work, const mst_level *level, mst_edge *forest,
+                                 size_t *count, hsmq_error *error)
 {
     work->level = level;
     work->unclosed = 0;
     hsmq_pool_for(work->pool, level->share.owned, start_components, work);
     hsmq_status status = hsmq_pool_run(work->pool, error);
     if (!status)
-        contraction_collect(work, forest, count);
+        hsmq_contraction_collect(work, forest, count);
     return status;
 }
 
-hsmq_status contraction_create(hsmq_context *context, hsmq_vertex capacity,
-                               size_t worker_state_size, contraction **created, hsmq_error *error)
+hsmq_status hsmq_contraction_create(hsmq_context *context, hsmq_vertex capacity,
+                                    size_t worker_state_size, contraction **created,
+                                    hsmq_error *error)
 {
     contraction *work = hsmq_alloc(1, sizeof *work);
     if (work)
@@ -245,13 +246,13 @@ hsmq_status contraction_create(hsmq_context *context, hsmq_vertex capacity,
     if (!status)
         status = hsmq_pool_create(context, &options, &work->pool, error);
     if (status)
-        contraction_destroy(work);
+        hsmq_contraction_destroy(work);
     else
         *created = work;
     return status;
 }
 
-void contraction_destroy(contraction *work)
+void hsmq_contraction_destroy(contraction *work)
 {
     if (!work)
         return;
@@ -261,7 +262,7 @@ void contraction_destroy(contraction *work)
     free(work);
 }
 
-hsmq_pool *contraction_pool(const contraction *work)
+hsmq_pool *hsmq_contraction_pool(const contraction *work)
 {
     return work->pool;
 }

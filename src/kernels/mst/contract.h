@@ -1,6 +1,6 @@
 /* Borůvka's algorithm within one rank. */
-#ifndef APPS_MST_CONTRACT_H
-#define APPS_MST_CONTRACT_H
+#ifndef HSMQ_KERNELS_MST_CONTRACT_H
+#define HSMQ_KERNELS_MST_CONTRACT_H
 
 #include "mst.h"
 
@@ -22,21 +22,23 @@ typedef struct contraction contraction;
 
 /* Both collective. No level may have more than `capacity` vertices on this rank. Its pool has
  * `worker_state_size` bytes for each worker, and may be borrowed for loops. */
-hsmq_status contraction_create(hsmq_context *context, hsmq_vertex capacity,
-                               size_t worker_state_size, contraction **created, hsmq_error *error);
-void contraction_destroy(contraction *work);
-hsmq_pool *contraction_pool(const contraction *work);
+hsmq_status hsmq_contraction_create(hsmq_context *context, hsmq_vertex capacity,
+                                    size_t worker_state_size, contraction **created,
+                                    hsmq_error *error);
+void hsmq_contraction_destroy(contraction *work);
+hsmq_pool *hsmq_contraction_pool(const contraction *work);
 
 /* Collective. Merges components along their lightest arcs, until each has no arc left or its
  * lightest leads to a ghost. Adds the edges of those merges to `forest`, from `*count` on. */
-hsmq_status contraction_run(contraction *work, const mst_level *level, mst_edge *forest,
-                            size_t *count, hsmq_error *error);
+hsmq_status hsmq_contraction_run(contraction *work, const mst_level *level, mst_edge *forest,
+                                 size_t *count, hsmq_error *error);
 
 /* The vertex that stands for the component of an owned vertex after the run. Any thread. */
-hsmq_vertex contraction_root(contraction *work, hsmq_vertex vertex);
+hsmq_vertex hsmq_contraction_root(contraction *work, hsmq_vertex vertex);
 
 /* The lightest arc out of the component that `root` stands for. False if it has none, or if `root`
  * stands for none. */
-bool contraction_exit(const contraction *work, hsmq_vertex root, hsmq_vertex *tail, uint64_t *arc);
+bool hsmq_contraction_exit(const contraction *work, hsmq_vertex root, hsmq_vertex *tail,
+                           uint64_t *arc);
 
 #endif

@@ -68,20 +68,20 @@ static void enter_pending(link_table *table)
     }
 }
 
-void link_table_offer(link_table *table, mst_link link)
+void hsmq_link_table_offer(link_table *table, mst_link link)
 {
     table->pending[table->pending_count++] = link;
     if (table->pending_count == LINKS_PENDING)
         enter_pending(table);
 }
 
-void link_table_drain(link_table *table, list *links)
+void hsmq_link_table_drain(link_table *table, list *links)
 {
     enter_pending(table);
     links->failed |= table->failed;
     for (size_t i = 0; i < table->capacity; i++)
         if (!is_free(&table->slots[i]))
-            list_append(links, &table->slots[i], sizeof(mst_link));
+            hsmq_list_append(links, &table->slots[i], sizeof(mst_link));
     free(table->slots);
     *table = (link_table){.one_per_component = table->one_per_component};
 }

@@ -1,6 +1,6 @@
 /* Edges between components, of which only the lightest of their kind are kept. */
-#ifndef APPS_MST_LINKS_H
-#define APPS_MST_LINKS_H
+#ifndef HSMQ_KERNELS_MST_LINKS_H
+#define HSMQ_KERNELS_MST_LINKS_H
 
 #include "kernels/ranks.h"
 #include "mst.h"
@@ -24,9 +24,9 @@ typedef struct link_table {
     bool failed;            /* for lack of memory */
 } link_table;
 
-void link_table_offer(link_table *table, mst_link link);
+void hsmq_link_table_offer(link_table *table, mst_link link);
 
 /* Moves the table's links to a list, which has then failed if the table has. */
-void link_table_drain(link_table *table, list *links);
+void hsmq_link_table_drain(link_table *table, list *links);
 
 #endif

@@ -36,13 +36,13 @@ static void label_with_roots(hsmq_worker *worker, size_t begin, size_t end, void
     (void)worker;
     mst *solver = user;
     for (size_t v = begin; v < end; v++)
-        solver->labels[v] = home_of(solver, contraction_root(solver->work, (hsmq_vertex)v));
+        solver->labels[v] = home_of(solver, hsmq_contraction_root(solver->work, (hsmq_vertex)v));
 }
 
 static hsmq_status follow_targets(mst *solver, hsmq_error *error)
 {
-    return ranks_follow(solver->context, solver->labels, solver->targets, solver->waiting.count,
-                        error);
+    return hsmq_ranks_follow(solver->context, solver->labels, solver->targets,
+                             solver->waiting.count, error);
 }
 
 /* Orders two roots so that no rank is favoured. */
@@ -62,7 +62,7 @@ static hsmq_status hook_roots(mst *solver, hsmq_error *error)
     hsmq_vertex tail;
     uint64_t arc;
     for (size_t i = 0; i < solver->waiting.count; i++) {
-        contraction_exit(solver->work, roots[i], &tail, &arc);
+        hsmq_contraction_exit(solver->work, roots[i], &tail, &arc);
         solver->targets[i] = share->ghost_homes[share->heads[arc] - share->owned];
     }
     hsmq_status status = follow_targets(solver, error);
@@ -74,7 +74,7 @@ static hsmq_status hook_roots(mst *solver, hsmq_error *error)
     status = follow_targets(solver, error);
     for (size_t i = 0; !status && i < solver->waiting.count; i++) {
         hsmq_home self = home_of(solver, roots[i]);
-        contraction_exit(solver->work, roots[i], &tail, &arc);
+        hsmq_contraction_exit(solver->work, roots[i], &tail, &arc);
         if (same_home(solver->targets[i], self) && outranks(self, solver->labels[roots[i]]))
             solver->labels[roots[i]] = self;
         else
@@ -108,7 +108,7 @@ static void copy_root_labels(hsmq_worker *worker, size_t begin, size_t end, void
     (void)worker;
     mst *solver = user;
     for (size_t v = begin; v < end; v++) {
-        hsmq_vertex root = contraction_root(solver->work, (hsmq_vertex)v);
+        hsmq_vertex root = hsmq_contraction_root(solver->work, (hsmq_vertex)v);
         if (root != v)
             solver->labels[v] = solver->labels[root];
     }
@@ -128,12 +128,12 @@ static hsmq_status rename_components(mst *solver, hsmq_vertex *remaining, hsmq_e
         return status;
     for (size_t i = 0; i < solver->waiting.count; i++)
         solver->labels[roots[i]] = solver->targets[i];
-    hsmq_pool_for(contraction_pool(solver->work), share->owned, copy_root_labels, solver);
+    hsmq_pool_for(hsmq_contraction_pool(solver->work), share->owned, copy_root_labels, solver);
 
     hsmq_home *ghost_labels = solver->labels + share->owned;
     for (hsmq_vertex ghost = 0; ghost < share->ghosts; ghost++)
         ghost_labels[ghost] = share->ghost_homes[ghost];
-    return ranks_follow(solver->context, solver->labels, ghost_labels, share->ghosts, error);
+    return hsmq_ranks_follow(solver->context, solver->labels, ghost_labels, share->ghosts, error);
 }
 
 /* Each edge is seen from both ends, so one direction will do. */
@@ -147,8 +147,8 @@ static void find_links(hsmq_worker *worker, size_t begin, size_t end, void *user
         for (uint64_t arc = share->first_arc[tail]; arc < share->first_arc[tail + 1]; arc++) {
             hsmq_home to = solver->labels[share->heads[arc]];
             if (outranks(from, to))
-                link_table_offer(table,
-                                 (mst_link){from, to, mst_level_edge(&solver->level, tail, arc)});
+                hsmq_link_table_offer(
+                    table, (mst_link){from, to, mst_level_edge(&solver->level, tail, arc)});
         }
     }
 }
@@ -156,23 +156,23 @@ static void find_links(hsmq_worker *worker, size_t begin, size_t end, void *user
 /* Gives this rank the lightest link from each of its components to each neighbour. */
 static hsmq_status exchange_links(mst *solver, list *links, hsmq_error *error)
 {
-    hsmq_pool *pool = contraction_pool(solver->work);
+    hsmq_pool *pool = hsmq_contraction_pool(solver->work);
     hsmq_pool_for(pool, solver->level.share.owned, find_links, solver);
     link_table *found;
     for (int index = 0; (found = hsmq_pool_worker_state(pool, index)); index++)
-        link_table_drain(found, links);
-    hsmq_status status = ranks_send(solver->context, links, sizeof(mst_link), error);
+        hsmq_link_table_drain(found, links);
+    hsmq_status status = hsmq_ranks_send(solver->context, links, sizeof(mst_link), error);
 
     link_table lightest = {0};
     for (size_t i = 0; i < links->count; i++)
-        link_table_offer(&lightest, ((const mst_link *)links->items)[i]);
+        hsmq_link_table_offer(&lightest, ((const mst_link *)links->items)[i]);
     links->count = 0;
-    link_table_drain(&lightest, links);
+    hsmq_link_table_drain(&lightest, links);
     for (size_t i = 0, count = links->count; i < count; i++) {
         mst_link link = ((const mst_link *)links->items)[i];
-        list_append(links, &(mst_link){link.to, link.from, link.edge}, sizeof link);
+        hsmq_list_append(links, &(mst_link){link.to, link.from, link.edge}, sizeof link);
     }
-    return status ? status : ranks_send(solver->context, links, sizeof(mst_link), error);
+    return status ? status : hsmq_ranks_send(solver->context, links, sizeof(mst_link), error);
 }
 
 static void release_level(mst_level *level)
@@ -230,7 +230,7 @@ static hsmq_status merge(mst *solver, hsmq_error *error)
     hsmq_vertex remaining = 0;
     list links = {0};
     if (!status) {
-        hsmq_pool_for(contraction_pool(solver->work), share->owned, label_with_roots, solver);
+        hsmq_pool_for(hsmq_contraction_pool(solver->work), share->owned, label_with_roots, solver);
         status = hook_roots(solver, error);
     }
     if (!status)
@@ -254,15 +254,15 @@ static void list_waiting_roots(mst *solver)
     hsmq_vertex tail;
     uint64_t arc;
     for (hsmq_vertex v = 0; share->ghosts && v < share->owned; v++)
-        if (contraction_exit(solver->work, v, &tail, &arc))
-            list_append(&solver->waiting, &v, sizeof v);
+        if (hsmq_contraction_exit(solver->work, v, &tail, &arc))
+            hsmq_list_append(&solver->waiting, &v, sizeof v);
 }
 
 /* Sets `*more` unless the forest is complete. */
 static hsmq_status run_level(mst *solver, bool *more, hsmq_error *error)
 {
-    hsmq_status status =
-        contraction_run(solver->work, &solver->level, solver->forest, &solver->forest_count, error);
+    hsmq_status status = hsmq_contraction_run(solver->work, &solver->level, solver->forest,
+                                              &solver->forest_count, error);
     if (status)
         return status;
     list_waiting_roots(solver);
@@ -276,7 +276,7 @@ static hsmq_status run_level(mst *solver, bool *more, hsmq_error *error)
     return status;
 }
 
-hsmq_status mst_run(mst *solver, mst_forest *forest, hsmq_error *error)
+hsmq_status hsmq_mst_run(mst *solver, mst_forest *forest, hsmq_error *error)
 {
     const hsmq_share *input = hsmq_graph_share(solver->graph);
     solver->level = (mst_level){.share = *input, .graph = solver->graph};
@@ -286,7 +286,7 @@ hsmq_status mst_run(mst *solver, mst_forest *forest, hsmq_error *error)
     for (bool more = true; !status && more;) {
         status = run_level(solver, &more, error);
         forest->levels++;
-        add_run_stats(&forest->stats, hsmq_pool_stats(contraction_pool(solver->work)));
+        add_run_stats(&forest->stats, hsmq_pool_stats(hsmq_contraction_pool(solver->work)));
     }
     release_level(&solver->level);
 
@@ -297,8 +297,8 @@ hsmq_status mst_run(mst *solver, mst_forest *forest, hsmq_error *error)
     return status;
 }
 
-hsmq_status mst_create(hsmq_context *context, const hsmq_graph *graph, mst **created,
-                       hsmq_error *error)
+hsmq_status hsmq_mst_create(hsmq_context *context, const hsmq_graph *graph, mst **created,
+                            hsmq_error *error)
 {
     const hsmq_share *share = hsmq_graph_share(graph);
     if (!share->symmetric)
@@ -316,20 +316,20 @@ hsmq_status mst_create(hsmq_context *context, const hsmq_graph *graph, mst **cre
                         .forest = hsmq_alloc(share->owned, sizeof(mst_edge))};
     hsmq_status status = ranks_check_memory(context, solver && solver->forest, "the forest", error);
     if (!status)
-        status =
-            contraction_create(context, share->owned, sizeof(link_table), &solver->work, error);
+        status = hsmq_contraction_create(context, share->owned, sizeof(link_table), &solver->work,
+                                         error);
     if (status)
-        mst_destroy(solver);
+        hsmq_mst_destroy(solver);
     else
         *created = solver;
     return status;
 }
 
-void mst_destroy(mst *solver)
+void hsmq_mst_destroy(mst *solver)
 {
     if (!solver)
         return;
-    contraction_destroy(solver->work);
+    hsmq_contraction_destroy(solver->work);
     free(solver->forest);
     free(solver);
 }

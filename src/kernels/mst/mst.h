@@ -1,6 +1,6 @@
 /* The minimum spanning forest of an undirected graph. */
-#ifndef APPS_MST_H
-#define APPS_MST_H
+#ifndef HSMQ_KERNELS_MST_H
+#define HSMQ_KERNELS_MST_H
 
 #include <hsmq/graph.h>
 #include <hsmq/hsmq.h>
@@ -45,11 +45,11 @@ typedef struct mst_forest {
 typedef struct mst mst;
 
 /* All collective. The graph must be symmetric; load others with the option `undirected`. */
-hsmq_status mst_create(hsmq_context *context, const hsmq_graph *graph, mst **created,
-                       hsmq_error *error);
-void mst_destroy(mst *solver);
+hsmq_status hsmq_mst_create(hsmq_context *context, const hsmq_graph *graph, mst **created,
+                            hsmq_error *error);
+void hsmq_mst_destroy(mst *solver);
 
 /* The forest's edges are valid until the next run. */
-hsmq_status mst_run(mst *solver, mst_forest *forest, hsmq_error *error);
+hsmq_status hsmq_mst_run(mst *solver, mst_forest *forest, hsmq_error *error);
 
 #endif

@@ -20,8 +20,8 @@ static hsmq_status too_large(const char *type, hsmq_error *error)
                           type);
 }
 
-hsmq_status mst_integer_total(hsmq_context *context, const mst_forest *forest, int64_t *total,
-                              hsmq_error *error)
+hsmq_status hsmq_mst_integer_total(hsmq_context *context, const mst_forest *forest, int64_t *total,
+                                   hsmq_error *error)
 {
     /* An edge holds its weight plus 2^63. Sums of its halves cannot wrap. */
     uint64_t sums[3] = {0, 0, forest->count};
@@ -70,8 +70,8 @@ static double round_to_double(int64_t *digits)
     return sign * ldexp((double)leading, place * DIGIT_BITS + LEAST_EXPONENT);
 }
 
-hsmq_status mst_real_total(hsmq_context *context, const mst_forest *forest, double *total,
-                           hsmq_error *error)
+hsmq_status hsmq_mst_real_total(hsmq_context *context, const mst_forest *forest, double *total,
+                                hsmq_error *error)
 {
     int64_t digits[DIGITS] = {0};
     for (size_t i = 0; i < forest->count; i++)

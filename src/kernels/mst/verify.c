@@ -32,7 +32,7 @@ typedef struct rounds {
 static void add_tally(hsmq_context *context, list *tallies, mst_edge edge)
 {
     uint32_t judge = (edge.low + edge.high / 2) % (uint32_t)hsmq_ranks(context);
-    list_append(tallies, &(tally){{(int32_t)judge, 0}, edge}, sizeof(tally));
+    hsmq_list_append(tallies, &(tally){{(int32_t)judge, 0}, edge}, sizeof(tally));
 }
 
 static bool tosses_heads(const rounds *state, hsmq_home component)
@@ -78,13 +78,13 @@ static hsmq_status find_lightest_links(rounds *state, hsmq_error *error)
         if (link.from.rank == hsmq_rank(state->context))
             keep_lighter(&state->lightest[link.from.vertex], link);
         else
-            link_table_offer(&abroad, link);
+            hsmq_link_table_offer(&abroad, link);
     }
     state->border_count = kept;
 
     list links = {0};
-    link_table_drain(&abroad, &links);
-    hsmq_status status = ranks_send(state->context, &links, sizeof(mst_link), error);
+    hsmq_link_table_drain(&abroad, &links);
+    hsmq_status status = hsmq_ranks_send(state->context, &links, sizeof(mst_link), error);
     const mst_link *arrived = links.items;
     for (size_t i = 0; i < links.count; i++)
         keep_lighter(&state->lightest[arrived[i].from.vertex], arrived[i]);
@@ -113,7 +113,8 @@ static hsmq_status relabel_border(rounds *state, hsmq_error *error)
     for (size_t i = 0; !status && i < state->border_count; i++)
         labels[i] = state->labels[state->border[i]];
     if (!status)
-        status = ranks_follow(state->context, state->renamed, labels, state->border_count, error);
+        status =
+            hsmq_ranks_follow(state->context, state->renamed, labels, state->border_count, error);
     for (size_t i = 0; !status && i < state->border_count; i++)
         state->labels[state->border[i]] = labels[i];
     free(labels);
@@ -179,7 +180,7 @@ static int compare_tallies(const void *one, const void *other)
 
 static hsmq_status send_and_sort(hsmq_context *context, list *tallies, hsmq_error *error)
 {
-    hsmq_status status = ranks_send(context, tallies, sizeof(tally), error);
+    hsmq_status status = hsmq_ranks_send(context, tallies, sizeof(tally), error);
     if (tallies->count)
         qsort(tallies->items, tallies->count, sizeof(tally), compare_tallies);
     return status;
@@ -197,8 +198,8 @@ static uint64_t count_common(const list *one, const list *other)
     return common;
 }
 
-hsmq_status mst_verify(hsmq_context *context, hsmq_graph *graph, const mst_forest *claim,
-                       mst_verdict *verdict, hsmq_error *error)
+hsmq_status hsmq_mst_verify(hsmq_context *context, hsmq_graph *graph, const mst_forest *claim,
+                            mst_verdict *verdict, hsmq_error *error)
 {
     list found = {0};
     list claimed = {0};

@@ -1,6 +1,6 @@
 /* Checks a forest without the scheduler, and without gathering the graph or the forest. */
-#ifndef APPS_MST_VERIFY_H
-#define APPS_MST_VERIFY_H
+#ifndef HSMQ_KERNELS_MST_VERIFY_H
+#define HSMQ_KERNELS_MST_VERIFY_H
 
 #include "mst.h"
 
@@ -10,7 +10,7 @@ typedef struct mst_verdict {
 } mst_verdict;
 
 /* Collective. Compares all ranks' edges with a minimum forest that it finds by another method. */
-hsmq_status mst_verify(hsmq_context *context, hsmq_graph *graph, const mst_forest *claim,
-                       mst_verdict *verdict, hsmq_error *error);
+hsmq_status hsmq_mst_verify(hsmq_context *context, hsmq_graph *graph, const mst_forest *claim,
+                            mst_verdict *verdict, hsmq_error *error);
 
 #endif

@@ -16,12 +16,12 @@ enum {
 static const layout hops = {HSMQ_WEIGHT_UNIT, false};
 
 typedef struct level {
-    paths *search;
+    hsmq_paths *search;
     uint32_t depth;
     _Atomic uint64_t vertices, arcs; /* of this rank's frontier */
 } level;
 
-bool bfs_suits(const paths *search)
+bool hsmq_bfs_suits(const hsmq_paths *search)
 {
     const hsmq_share *graph = &search->share;
     return search->layout.weights == HSMQ_WEIGHT_UNIT && !search->layout.wide && graph->symmetric &&
@@ -84,17 +84,18 @@ static void push_frontier(hsmq_worker *worker, size_t begin, size_t end, void *u
     const level *step = user;
     for (size_t first = begin; first < end; first += 64)
         for (uint64_t bits = step->search->frontier[first / 64]; bits; bits &= bits - 1)
-            sssp_push(step->search, worker, (hsmq_vertex)first + (unsigned)__builtin_ctzll(bits));
+            hsmq_sssp_push(step->search, worker,
+                           (hsmq_vertex)first + (unsigned)__builtin_ctzll(bits));
 }
 
 static void look_for_parents(hsmq_worker *worker, size_t begin, size_t end, void *user)
 {
-    (void)worker;
     const level *step = user;
     const uint64_t *const first_arc = step->search->share.first_arc;
     const uint64_t *const frontier = step->search->frontier;
     const hsmq_vertex *const heads = step->search->share.heads;
     uint32_t *const labels = step->search->labels;
+    uint64_t scanned = 0;
 
     while (begin < end) {
         hsmq_vertex seekers[GROUP] = {0};
@@ -107,18 +108,21 @@ static void look_for_parents(hsmq_worker *worker, size_t begin, size_t end, void
             if (i + PREFETCH_DISTANCE < count)
                 __builtin_prefetch(&heads[first_arc[seekers[i + PREFETCH_DISTANCE]]]);
             hsmq_vertex vertex = seekers[i];
-            for (uint64_t arc = first_arc[vertex]; arc < first_arc[vertex + 1]; arc++)
+            for (uint64_t arc = first_arc[vertex]; arc < first_arc[vertex + 1]; arc++) {
+                scanned++;
                 if (frontier[heads[arc] / 64] >> heads[arc] % 64 & 1) {
                     labels[vertex] = step->depth + 1;
                     break;
                 }
+            }
         }
     }
+    paths_account(worker)->scanned += scanned;
 }
 
 static hsmq_status go_bottom_up(level *step, hsmq_error *error)
 {
-    paths *search = step->search;
+    hsmq_paths *search = step->search;
     const hsmq_share *graph = &search->share;
     hsmq_status status =
         hsmq_graph_update_ghosts(search->graph, search->labels, sizeof(uint32_t), error);
@@ -132,10 +136,10 @@ static hsmq_status go_bottom_up(level *step, hsmq_error *error)
 static hsmq_status go_top_down(level *step, uint64_t horizon, hsmq_error *error)
 {
     hsmq_pool_for(step->search->pool, step->search->share.owned, push_frontier, step);
-    return paths_run_pool(step->search, horizon, error);
+    return hsmq_paths_run_pool(step->search, horizon, error);
 }
 
-hsmq_status bfs_run(paths *search, hsmq_error *error)
+hsmq_status hsmq_bfs_run(hsmq_paths *search, hsmq_error *error)
 {
     uint64_t unvisited_arcs = search->share.total_arcs;
     bool peaked = false;

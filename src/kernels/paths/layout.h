@@ -1,6 +1,6 @@
 /* How a search keeps distances and tasks: as narrow as its graph allows. */
-#ifndef APPS_PATHS_LAYOUT_H
-#define APPS_PATHS_LAYOUT_H
+#ifndef HSMQ_KERNELS_PATHS_LAYOUT_H
+#define HSMQ_KERNELS_PATHS_LAYOUT_H
 
 #include "kernels/kernel.h"
 

@@ -10,7 +10,7 @@
 #include <stdlib.h>
 
 typedef struct tree {
-    const paths *search;
+    const hsmq_paths *search;
     hsmq_number *parents;
     atomic_bool incomplete;
     atomic_bool *claimed; /* for each label */
@@ -22,7 +22,7 @@ typedef struct growth {
     uint64_t vertex;
 } growth;
 
-static hsmq_number closer_neighbour(const paths *search, hsmq_vertex vertex, uint64_t distance)
+static hsmq_number closer_neighbour(const hsmq_paths *search, hsmq_vertex vertex, uint64_t distance)
 {
     const hsmq_share *graph = &search->share;
     for (uint64_t arc = graph->first_arc[vertex]; arc < graph->first_arc[vertex + 1]; arc++) {
@@ -37,7 +37,7 @@ static void pick_parents(hsmq_worker *worker, size_t begin, size_t end, void *us
 {
     (void)worker;
     tree *found = user;
-    const paths *search = found->search;
+    const hsmq_paths *search = found->search;
     bool has_source = search->source.rank == hsmq_rank(search->context);
     for (hsmq_vertex vertex = (hsmq_vertex)begin; vertex < end; vertex++) {
         uint64_t distance = label_of(search->labels, vertex, search->layout);
@@ -78,7 +78,7 @@ static void claim_arrivals(hsmq_worker *worker, const void *tasks, size_t count,
 static void grow(hsmq_worker *worker, const void *tasks, size_t count, void *user)
 {
     const tree *found = user;
-    const paths *search = found->search;
+    const hsmq_paths *search = found->search;
     const hsmq_share *graph = &search->share;
     for (const growth *from = tasks; count > 0; from++, count--) {
         hsmq_number number = hsmq_graph_number(search->graph, (hsmq_vertex)from->vertex);
@@ -93,7 +93,7 @@ static void grow(hsmq_worker *worker, const void *tasks, size_t count, void *use
 
 static hsmq_status grow_from_source(tree *found, hsmq_error *error)
 {
-    const paths *search = found->search;
+    const hsmq_paths *search = found->search;
     hsmq_pool_options options = {.size = sizeof options,
                                  .task_size = sizeof(growth),
                                  .handler = grow,
@@ -116,13 +116,13 @@ static hsmq_status grow_from_source(tree *found, hsmq_error *error)
     return status;
 }
 
-hsmq_status paths_find_parents(paths *search, hsmq_number *parents, hsmq_error *error)
+hsmq_status hsmq_paths_find_parents(hsmq_paths *search, hsmq_error *error)
 {
     hsmq_status status =
         hsmq_graph_update_ghosts(search->graph, search->labels, label_size(search->layout), error);
     if (status != HSMQ_OK)
         return status;
-    tree found = {.search = search, .parents = parents};
+    tree found = {.search = search, .parents = search->parents};
     hsmq_pool_for(search->pool, search->share.owned, pick_parents, &found);
     uint64_t incomplete = found.incomplete;
     status = hsmq_reduce(search->context, HSMQ_MAX, &incomplete, 1, error);

@@ -17,7 +17,7 @@ enum {
 };
 
 /* Each candidate that brings its vertex closer becomes a task, on the rank that owns the vertex. */
-SPECIALISED void push_improvements(const paths *search, hsmq_worker *worker,
+SPECIALISED void push_improvements(const hsmq_paths *search, hsmq_worker *worker,
                                    const uint64_t *candidates, size_t count, layout form)
 {
     const hsmq_share *graph = &search->share;
@@ -43,7 +43,7 @@ SPECIALISED void push_improvements(const paths *search, hsmq_worker *worker,
 }
 
 /* Copies the candidates that beat their vertex's label to `kept`, which may be the same array. */
-SPECIALISED size_t keep_closer(const paths *search, const uint64_t *candidates, size_t count,
+SPECIALISED size_t keep_closer(const hsmq_paths *search, const uint64_t *candidates, size_t count,
                                uint64_t *kept, layout form)
 {
     const void *const labels = search->labels;
@@ -57,14 +57,14 @@ SPECIALISED size_t keep_closer(const paths *search, const uint64_t *candidates, 
     return closer;
 }
 
-SPECIALISED void relax(const paths *search, hsmq_worker *worker, uint64_t *candidates, size_t count,
-                       layout form)
+SPECIALISED void relax(const hsmq_paths *search, hsmq_worker *worker, uint64_t *candidates,
+                       size_t count, layout form)
 {
     count = keep_closer(search, candidates, count, candidates, form);
     push_improvements(search, worker, candidates, count, form);
 }
 
-SPECIALISED size_t drop_stale(const paths *search, const uint64_t *tasks, size_t count,
+SPECIALISED size_t drop_stale(const hsmq_paths *search, const uint64_t *tasks, size_t count,
                               uint64_t cutoff, uint64_t *live, layout form)
 {
     const void *const labels = search->labels;
@@ -90,7 +90,7 @@ SPECIALISED void prefetch_row(const hsmq_share *graph, hsmq_vertex vertex, layou
 }
 
 /* About how many expansions this one stands for that were not the vertex's first. */
-static inline size_t sample_waste(const paths *search, hsmq_vertex vertex)
+static inline size_t sample_waste(const hsmq_paths *search, hsmq_vertex vertex)
 {
     if (vertex % PATHS_SAMPLE)
         return 0;
@@ -109,7 +109,7 @@ SPECIALISED void list_block(const hsmq_share *graph, uint64_t distance, uint64_t
                  extend(distance, graph->weights, arc + k, form), form);
 }
 
-SPECIALISED void list_few(const paths *search, const hsmq_share *graph, uint64_t distance,
+SPECIALISED void list_few(const hsmq_paths *search, const hsmq_share *graph, uint64_t distance,
                           uint64_t arc, uint64_t *candidates, layout form)
 {
     list_block(graph, distance, arc, FEW_ARCS, candidates, form);
@@ -135,7 +135,7 @@ SPECIALISED size_t list_below(uint64_t cutoff, const hsmq_share *graph, uint64_t
     return count;
 }
 
-SPECIALISED void expand_group(const paths *search, hsmq_worker *worker, const uint64_t *tasks,
+SPECIALISED void expand_group(const hsmq_paths *search, hsmq_worker *worker, const uint64_t *tasks,
                               size_t given, layout form)
 {
     const hsmq_share graph = search->share;
@@ -150,11 +150,12 @@ SPECIALISED void expand_group(const paths *search, hsmq_worker *worker, const ui
     }
     hsmq_report(worker, given - count, wasted);
 
-    size_t found = 0, scanned = 0;
+    size_t found = 0, scanned = 0, all_arcs = 0;
     for (size_t i = 0; i < count; i++) {
         hsmq_vertex vertex = vertex_in(live, i, form);
         uint64_t distance = distance_in(live, i, form);
         uint64_t arc = graph.first_arc[vertex], end = graph.first_arc[vertex + 1];
+        all_arcs += end - arc;
         if (end - arc <= FEW_ARCS) {
             list_few(search, &graph, distance, arc, candidates + found * task_words(form), form);
             found += end - arc;
@@ -172,11 +173,12 @@ SPECIALISED void expand_group(const paths *search, hsmq_worker *worker, const ui
         }
     }
     relax(search, worker, candidates, found, form);
+    paths_account(worker)->scanned += all_arcs;
     if (search->cutoff.wanted && scanned)
-        cutoff_consider(search, worker, distance_in(live, 0, form), scanned);
+        hsmq_cutoff_consider(search, worker, distance_in(live, 0, form), scanned);
 }
 
-SPECIALISED void expand_as(const paths *search, hsmq_worker *worker, const uint64_t *tasks,
+SPECIALISED void expand_as(const hsmq_paths *search, hsmq_worker *worker, const uint64_t *tasks,
                            size_t count, layout form)
 {
     for (size_t done = 0; done < count; done += GROUP)
@@ -186,7 +188,7 @@ SPECIALISED void expand_as(const paths *search, hsmq_worker *worker, const uint6
 
 static void expand(hsmq_worker *worker, const void *tasks, size_t count, void *user)
 {
-    const paths *search = user;
+    const hsmq_paths *search = user;
     const hsmq_weight_type weights = search->layout.weights;
     if (weights == HSMQ_WEIGHT_F64)
         expand_as(search, worker, tasks, count, (layout){HSMQ_WEIGHT_F64, true});
@@ -202,7 +204,7 @@ static void expand(hsmq_worker *worker, const void *tasks, size_t count, void *u
         expand_as(search, worker, tasks, count, (layout){HSMQ_WEIGHT_U32, false});
 }
 
-SPECIALISED void receive_as(const paths *search, hsmq_worker *worker, const uint64_t *tasks,
+SPECIALISED void receive_as(const hsmq_paths *search, hsmq_worker *worker, const uint64_t *tasks,
                             size_t count, layout form)
 {
     for (size_t done = 0; done < count; done += RUN) {
@@ -216,14 +218,14 @@ SPECIALISED void receive_as(const paths *search, hsmq_worker *worker, const uint
 /* Distances that other ranks have found for this rank's vertices. */
 static void receive(hsmq_worker *worker, const void *tasks, size_t count, void *user)
 {
-    const paths *search = user;
+    const hsmq_paths *search = user;
     if (search->layout.wide)
         receive_as(search, worker, tasks, count, (layout){search->layout.weights, true});
     else
         receive_as(search, worker, tasks, count, (layout){.wide = false});
 }
 
-hsmq_status sssp_create_pool(paths *search, hsmq_error *error)
+hsmq_status hsmq_sssp_create_pool(hsmq_paths *search, hsmq_error *error)
 {
     hsmq_pool_options options = {.size = sizeof options,
                                  .task_size = task_words(search->layout) * sizeof(uint64_t),
@@ -235,7 +237,7 @@ hsmq_status sssp_create_pool(paths *search, hsmq_error *error)
     return hsmq_pool_create(search->context, &options, &search->pool, error);
 }
 
-void sssp_push(const paths *search, hsmq_worker *worker, hsmq_vertex vertex)
+void hsmq_sssp_push(const hsmq_paths *search, hsmq_worker *worker, hsmq_vertex vertex)
 {
     uint64_t distance = label_of(search->labels, vertex, search->layout), task[2];
     put_task(task, 0, vertex, distance, search->layout);

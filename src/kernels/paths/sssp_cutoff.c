@@ -20,7 +20,7 @@ typedef struct sampled_arc {
     uint64_t weight, arc; /* as a distance, so that weights of any type compare */
 } sampled_arc;
 
-bool cutoff_suits(const paths *search)
+bool hsmq_cutoff_suits(const hsmq_paths *search)
 {
     const hsmq_share *graph = &search->share;
     return search->layout.weights != HSMQ_WEIGHT_UNIT && graph->symmetric &&
@@ -34,7 +34,7 @@ static int by_weight(const void *left, const void *right)
 }
 
 /* An arc about as heavy as the BAND-th lightest of an average vertex. */
-static uint64_t find_light_arc(const paths *search)
+static uint64_t find_light_arc(const hsmq_paths *search)
 {
     const hsmq_share *graph = &search->share;
     uint64_t arcs = graph->first_arc[graph->owned];
@@ -47,7 +47,8 @@ static uint64_t find_light_arc(const paths *search)
     return sample[(uint64_t)SAMPLE * BAND * graph->total_vertices / graph->total_arcs].arc;
 }
 
-void cutoff_consider(const paths *search, hsmq_worker *worker, uint64_t distance, uint64_t arcs)
+void hsmq_cutoff_consider(const hsmq_paths *search, hsmq_worker *worker, uint64_t distance,
+                          uint64_t arcs)
 {
     account *own = paths_account(worker);
     own->arcs += arcs;
@@ -59,16 +60,18 @@ void cutoff_consider(const paths *search, hsmq_worker *worker, uint64_t distance
         hsmq_tighten_bound(worker, end + 1);
 }
 
-SPECIALISED void pull_as(const paths *search, hsmq_worker *worker, size_t begin, size_t end,
+SPECIALISED void pull_as(const hsmq_paths *search, hsmq_worker *worker, size_t begin, size_t end,
                          layout form)
 {
     const hsmq_share graph = search->share;
     void *const labels = search->labels;
     const uint64_t cutoff = search->stats.bound;
+    uint64_t scanned = 0;
     for (hsmq_vertex vertex = (hsmq_vertex)begin; vertex < end; vertex++) {
         uint64_t best = label_of(labels, vertex, form);
         if (best < cutoff)
             continue;
+        scanned += degree_of(&graph, vertex);
         for (uint64_t arc = graph.first_arc[vertex]; arc < graph.first_arc[vertex + 1]; arc++) {
             uint64_t before = label_of(labels, graph.heads[arc], form);
             uint64_t offer = extend(before, graph.weights, arc, form);
@@ -77,14 +80,15 @@ SPECIALISED void pull_as(const paths *search, hsmq_worker *worker, size_t begin,
         }
         if (best != no_label(form)) {
             lower_label(labels, vertex, best, form);
-            sssp_push(search, worker, vertex);
+            hsmq_sssp_push(search, worker, vertex);
         }
     }
+    paths_account(worker)->scanned += scanned;
 }
 
 static void pull(hsmq_worker *worker, size_t begin, size_t end, void *user)
 {
-    const paths *search = user;
+    const hsmq_paths *search = user;
     if (search->layout.wide)
         pull_as(search, worker, begin, end, (layout){search->layout.weights, true});
     else
@@ -94,23 +98,23 @@ static void pull(hsmq_worker *worker, size_t begin, size_t end, void *user)
 static void push_again(hsmq_worker *worker, size_t begin, size_t end, void *user)
 {
     for (size_t vertex = begin; vertex < end; vertex++)
-        sssp_push(user, worker, (hsmq_vertex)vertex);
+        hsmq_sssp_push(user, worker, (hsmq_vertex)vertex);
 }
 
-hsmq_status cutoff_run(paths *search, hsmq_error *error)
+hsmq_status hsmq_cutoff_run(hsmq_paths *search, hsmq_error *error)
 {
     const hsmq_share *graph = &search->share;
     uint64_t workers = (uint64_t)hsmq_ranks(search->context) * hsmq_threads(search->context);
     search->cutoff.after_arcs = graph->total_arcs / FIRST_SHARE / workers;
     search->cutoff.light_arc = find_light_arc(search);
     search->cutoff.wanted = true;
-    hsmq_status status = paths_run_pool(search, too_far(search->layout), error);
+    hsmq_status status = hsmq_paths_run_pool(search, too_far(search->layout), error);
     search->cutoff.wanted = false;
     if (status != HSMQ_OK || search->stats.bound == HSMQ_NO_BOUND)
         return status;
 
     account sum;
-    status = paths_sum_accounts(search, &sum, error);
+    status = hsmq_paths_sum_accounts(search, &sum, error);
     if (status == HSMQ_OK)
         status = hsmq_graph_update_ghosts(search->graph, search->labels, label_size(search->layout),
                                           error);
@@ -119,5 +123,5 @@ hsmq_status cutoff_run(paths *search, hsmq_error *error)
     /* In a large world the guess falls short, and repeating the first run costs less. */
     hsmq_pool_for(search->pool, graph->owned, 2 * sum.arcs > graph->total_arcs ? pull : push_again,
                   search);
-    return paths_run_pool(search, too_far(search->layout), error);
+    return hsmq_paths_run_pool(search, too_far(search->layout), error);
 }

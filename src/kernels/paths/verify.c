@@ -4,11 +4,10 @@
  * to the distance need a search, and it is that search which a cycle of weight 0 cannot fool.
  *
  * With parents, only the arc from a vertex's parent can support it, so they are a tree. */
-#include "certificate.h"
+#include "verify.h"
 
-#include "command.h"
-#include "kernels/kernel.h"
 #include "kernels/ranks.h"
+#include "search.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -28,7 +27,7 @@ typedef struct audit {
     hsmq_context *context;
     hsmq_graph *graph;
     const hsmq_share *share;
-    paths_metric metric;
+    bool hops;
 
     /* Of owned vertices and ghosts. */
     uint64_t *distances;
@@ -54,13 +53,13 @@ static void blame(audit *check, hsmq_vertex vertex, fault kind)
 static uint64_t distance_by(const audit *check, uint64_t from, uint64_t arc)
 {
     const hsmq_share *share = check->share;
-    hsmq_weight_type type = check->metric == PATHS_HOPS ? HSMQ_WEIGHT_UNIT : share->weight_type;
+    hsmq_weight_type type = check->hops ? HSMQ_WEIGHT_UNIT : share->weight_type;
     if (type != HSMQ_WEIGHT_F64) {
         uint64_t sum = from + (uint64_t)hsmq_integer_weight(share->weights, type, arc);
-        return sum < from ? PATHS_UNREACHED : sum;
+        return sum < from ? HSMQ_UNREACHED : sum;
     }
     double sum = real_of_bits(from) + hsmq_real_weight(share->weights, type, arc);
-    return isfinite(sum) ? bits_of_real(sum) : PATHS_UNREACHED;
+    return isfinite(sum) ? bits_of_real(sum) : HSMQ_UNREACHED;
 }
 
 static bool may_support(const audit *check, hsmq_vertex tail, hsmq_vertex head)
@@ -76,8 +75,8 @@ static void support(audit *check, hsmq_vertex vertex)
     if (vertex < check->share->owned)
         check->pending[check->pending_count++] = vertex;
     else
-        list_append(&check->news, &check->share->ghost_homes[vertex - check->share->owned],
-                    sizeof(hsmq_home));
+        hsmq_list_append(&check->news, &check->share->ghost_homes[vertex - check->share->owned],
+                         sizeof(hsmq_home));
 }
 
 static void check_arcs(audit *check, hsmq_vertex tail)
@@ -88,7 +87,7 @@ static void check_arcs(audit *check, hsmq_vertex tail)
         hsmq_vertex head = share->heads[arc];
         uint64_t claimed = check->distances[head];
         uint64_t offered = distance_by(check, from, arc);
-        if (claimed == PATHS_UNREACHED || claimed > offered)
+        if (claimed == HSMQ_UNREACHED || claimed > offered)
             blame(check, head, TOO_FAR);
         else if (claimed == offered && claimed == from)
             check->starts_flat_arc[tail] = true;
@@ -115,7 +114,7 @@ static void follow_flat_arcs(audit *check)
 
 static hsmq_status exchange_news(audit *check, hsmq_error *error)
 {
-    hsmq_status status = ranks_send(check->context, &check->news, sizeof(hsmq_home), error);
+    hsmq_status status = hsmq_ranks_send(check->context, &check->news, sizeof(hsmq_home), error);
     const hsmq_home *arrivals = check->news.items;
     for (size_t i = 0; i < check->news.count && status == HSMQ_OK; i++)
         support(check, arrivals[i].vertex);
@@ -148,7 +147,7 @@ static void check_source(audit *check, hsmq_home source)
 static void check_all_supported(audit *check)
 {
     for (hsmq_vertex vertex = 0; vertex < check->share->owned; vertex++) {
-        bool reached = check->distances[vertex] != PATHS_UNREACHED;
+        bool reached = check->distances[vertex] != HSMQ_UNREACHED;
         if (reached && !check->supported[vertex])
             blame(check, vertex, UNSUPPORTED);
         if (!reached && check->parents && check->parents[vertex] != HSMQ_NO_NUMBER)
@@ -171,7 +170,7 @@ static hsmq_status give_verdict(audit *check, hsmq_error *error)
     hsmq_number number = check->first_fault / FAULT_KINDS;
     char **ids = NULL;
     bool named = hsmq_graph_ids(check->graph, &number, 1, &ids, NULL) == HSMQ_OK;
-    status = hsmq_error_set(error, VERIFICATION_FAILED,
+    status = hsmq_error_set(error, HSMQ_ERROR_VERIFICATION,
                             "verification failed: vertex %s %s; this is a fault of hsmq or of the "
                             "machine, so please report it",
                             named ? ids[0] : "?", faults[check->first_fault % FAULT_KINDS]);
@@ -216,7 +215,7 @@ static hsmq_status examine(audit *check, hsmq_home source, hsmq_error *error)
 {
     check_source(check, source);
     for (hsmq_vertex vertex = 0; vertex < check->share->owned; vertex++)
-        if (check->distances[vertex] != PATHS_UNREACHED)
+        if (check->distances[vertex] != HSMQ_UNREACHED)
             check_arcs(check, vertex);
     hsmq_status status = spread_support(check, error);
     if (status != HSMQ_OK)
@@ -225,13 +224,13 @@ static hsmq_status examine(audit *check, hsmq_home source, hsmq_error *error)
     return give_verdict(check, error);
 }
 
-hsmq_status certificate_check(hsmq_context *context, hsmq_graph *graph, const certificate *claim,
-                              hsmq_error *error)
+hsmq_status hsmq_paths_certify(hsmq_context *context, hsmq_graph *graph, const certificate *claim,
+                               hsmq_error *error)
 {
     audit check = {.context = context,
                    .graph = graph,
                    .share = hsmq_graph_share(graph),
-                   .metric = claim->metric,
+                   .hops = claim->hops,
                    .first_fault = NO_FAULT};
     hsmq_status status = audit_allocate(&check, claim->parents != NULL, error);
     if (status == HSMQ_OK)
@@ -241,5 +240,21 @@ hsmq_status certificate_check(hsmq_context *context, hsmq_graph *graph, const ce
     if (status == HSMQ_OK)
         status = examine(&check, claim->source, error);
     audit_release(&check);
+    return status;
+}
+
+hsmq_status hsmq_paths_verify(const hsmq_paths *search, hsmq_error *error)
+{
+    hsmq_status status = check_solved(search->solved, error);
+    if (status != HSMQ_OK)
+        return status;
+    uint64_t *distances = hsmq_alloc(search->share.owned, sizeof *distances);
+    status = ranks_check_memory(search->context, distances, "the verification", error);
+    if (status == HSMQ_OK) {
+        hsmq_paths_copy_labels(search, distances);
+        certificate claim = {search->options.hops, search->source, distances, search->parents};
+        status = hsmq_paths_certify(search->context, search->graph, &claim, error);
+    }
+    free(distances);
     return status;
 }

@@ -1,13 +1,14 @@
 /* The certificate accepts the right distances and parents, and nothing else. */
-#include "command.h"
-#include "commands/certificate.h"
+#include "kernels/paths/verify.h"
 
 #include <setjmp.h>
 #include <stdarg.h>
 
 #include <cmocka.h>
 
-#define FAR PATHS_UNREACHED
+#define FAR HSMQ_UNREACHED
+#define BY_WEIGHT false
+#define BY_HOPS true
 #define NONE HSMQ_NO_NUMBER
 
 enum {
@@ -47,7 +48,7 @@ static hsmq_graph *build(const void *values, hsmq_weight_type type)
     return graph;
 }
 
-static hsmq_status check(hsmq_graph *graph, paths_metric metric, const result *whole, bool parents)
+static hsmq_status check(hsmq_graph *graph, bool hops, const result *whole, bool parents)
 {
     result own;
     for (hsmq_vertex vertex = 0; vertex < hsmq_graph_share(graph)->owned; vertex++) {
@@ -55,37 +56,37 @@ static hsmq_status check(hsmq_graph *graph, paths_metric metric, const result *w
         own.parents[vertex] = whole->parents[hsmq_graph_number(graph, vertex)];
     }
     certificate claim = {
-        .metric = metric, .distances = own.distances, .parents = parents ? own.parents : NULL};
+        .hops = hops, .distances = own.distances, .parents = parents ? own.parents : NULL};
     assert_int_equal(hsmq_graph_locate(graph, &(hsmq_number){0}, 1, &claim.source, NULL), HSMQ_OK);
-    return certificate_check(context, graph, &claim, &error);
+    return hsmq_paths_certify(context, graph, &claim, &error);
 }
 
 /* The trees of these results are the only right ones. */
-static void expect_only(hsmq_graph *graph, paths_metric metric, const result *right)
+static void expect_only(hsmq_graph *graph, bool hops, const result *right)
 {
-    assert_int_equal(check(graph, metric, right, false), HSMQ_OK);
-    assert_int_equal(check(graph, metric, right, true), HSMQ_OK);
+    assert_int_equal(check(graph, hops, right, false), HSMQ_OK);
+    assert_int_equal(check(graph, hops, right, true), HSMQ_OK);
     for (size_t vertex = 0; vertex < VERTICES; vertex++) {
         uint64_t distance = right->distances[vertex];
         const uint64_t others[] = {distance - 1, distance + 1, distance == FAR ? 5 : FAR};
         for (size_t i = 0; i < 3; i++) {
             result wrong = *right;
             wrong.distances[vertex] = others[i];
-            assert_int_equal(check(graph, metric, &wrong, false), VERIFICATION_FAILED);
+            assert_int_equal(check(graph, hops, &wrong, false), HSMQ_ERROR_VERIFICATION);
         }
         for (hsmq_number parent = 0; parent <= VERTICES; parent++) {
             result wrong = *right;
             wrong.parents[vertex] = parent < VERTICES ? parent : NONE;
             if (wrong.parents[vertex] != right->parents[vertex])
-                assert_int_equal(check(graph, metric, &wrong, true), VERIFICATION_FAILED);
+                assert_int_equal(check(graph, hops, &wrong, true), HSMQ_ERROR_VERIFICATION);
         }
     }
 }
 
 static void any_one_change_is_caught(void **state)
 {
-    expect_only(*state, PATHS_WEIGHTS, &shortest);
-    expect_only(*state, PATHS_HOPS, &fewest_hops);
+    expect_only(*state, BY_WEIGHT, &shortest);
+    expect_only(*state, BY_HOPS, &fewest_hops);
 }
 
 static void real_distances_must_match_to_the_last_bit(void **state)
@@ -100,7 +101,7 @@ static void real_distances_must_match_to_the_last_bit(void **state)
             memcpy(&right.distances[vertex], &(double){(double)shortest.distances[vertex] / 8},
                    sizeof(double));
     hsmq_graph *graph = build(reals, HSMQ_WEIGHT_F64);
-    expect_only(graph, PATHS_WEIGHTS, &right);
+    expect_only(graph, BY_WEIGHT, &right);
     hsmq_graph_destroy(graph);
 }
 
@@ -110,12 +111,12 @@ static void a_cycle_of_weight_zero_cannot_support_itself(void **state)
     result too_near = shortest;
     for (size_t vertex = 2; vertex <= 5; vertex++)
         too_near.distances[vertex]--;
-    assert_int_equal(check(*state, PATHS_WEIGHTS, &too_near, false), VERIFICATION_FAILED);
+    assert_int_equal(check(*state, BY_WEIGHT, &too_near, false), HSMQ_ERROR_VERIFICATION);
     assert_non_null(strstr(error.message, "vertex 2 has no path"));
 
     result adrift = shortest;
     adrift.distances[7] = adrift.distances[8] = 3;
-    assert_int_equal(check(*state, PATHS_WEIGHTS, &adrift, false), VERIFICATION_FAILED);
+    assert_int_equal(check(*state, BY_WEIGHT, &adrift, false), HSMQ_ERROR_VERIFICATION);
     assert_non_null(strstr(error.message, "vertex 7 has no path"));
 }
 
@@ -129,7 +130,7 @@ static void a_sum_that_wraps_is_no_distance(void **state)
     result wrapped = {
         .distances = {0, step, step, 2 * step, 3 * step, 4 * step, step, FAR, FAR, FAR}};
     hsmq_graph *graph = build(huge, HSMQ_WEIGHT_I64);
-    assert_int_equal(check(graph, PATHS_WEIGHTS, &wrapped, false), VERIFICATION_FAILED);
+    assert_int_equal(check(graph, BY_WEIGHT, &wrapped, false), HSMQ_ERROR_VERIFICATION);
     hsmq_graph_destroy(graph);
 }
 
