@@ -29,7 +29,8 @@ debian-mpich)
 esac
 shift
 
-configure "$place/build" "$choice" -DHSMQ_WERROR=ON -DCMAKE_BUILD_TYPE=None
+# For each program, CMake warns that the prefix has its own hwloc and zlib.
+log=$(configure "$place/build" "$choice" -DHSMQ_WERROR=ON -DCMAKE_BUILD_TYPE=None 2>&1) || fail "$log"
 if [ $# -eq 0 ]; then
     compile "$place/build" every_mpi_programs
     set -- -L every_mpi

@@ -151,7 +151,7 @@ export PRTE_MCA_hwloc_default_binding_policy=none PRTE_MCA_prte_if_include=$subn
 
 # MPICH
 export HYDRA_LAUNCHER=rsh HYDRA_LAUNCHER_EXEC=$RIG_ON HYDRA_HOST_FILE=$RIG_DIR/hydra-hostfile
-unset HYDRA_IFACE
+export HYDRA_IFACE=switch
 
 # UCX knows a host by its kernel, and would go through shared memory.
 export UCX_TLS=tcp,self UCX_NET_DEVICES=eth0 FI_TCP_IFACE=eth0
