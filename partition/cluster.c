@@ -5,9 +5,9 @@
 #include "partition/coarsen.h"
 
 #include "base/random.h"
-#include "graph/chunks.h"
-#include "graph/collective.h"
-#include "graph/route.h"
+#include "comm/chunks.h"
+#include "comm/collective.h"
+#include "comm/route.h"
 
 #include <string.h>
 
@@ -130,22 +130,21 @@ static hsmq_status number_clusters(hsmq_level *level, const roll *members, hsmq_
 hsmq_status hsmq_level_cluster(hsmq_level *level, uint32_t most_size, hsmq_error *error)
 {
     hsmq_graph *graph = level->graph;
-    hsmq_route route = {0};
+    hsmq_route *route = NULL;
     hsmq_status status = grow(graph, count_rounds(level, most_size), level->clusters, error);
     if (!status)
-        status = hsmq_route_plan(graph->context, graph->starts, level->clusters, graph->rows.count,
-                                 &route, error);
-    roll members = {.count = route.arrivals, .most_size = most_size};
+        status = hsmq_route_to_ranges(graph->context, graph->starts, level->clusters,
+                                      graph->rows.count, &route, error);
+    roll members = {.count = status ? 0 : route->arrivals, .most_size = most_size};
     if (!status)
-        status = hsmq_route_send(&route, level->clusters, sizeof(uint32_t), &members.seeds, error);
+        status = hsmq_route_send(route, level->clusters, sizeof(uint32_t), &members.seeds, error);
     if (!status && level->coarse)
-        status =
-            hsmq_route_send(&route, graph->rows.parts, sizeof(uint32_t), &members.sizes, error);
+        status = hsmq_route_send(route, graph->rows.parts, sizeof(uint32_t), &members.sizes, error);
     if (!status)
         status = number_clusters(level, &members, error);
     if (!status)
-        status = hsmq_route_reply(&route, members.seeds, level->clusters, error);
-    hsmq_route_free(&route);
+        status = hsmq_route_reply(route, members.seeds, sizeof(uint32_t), level->clusters, error);
+    hsmq_route_destroy(route);
     hsmq_release(members.seeds);
     hsmq_release(members.sizes);
     return status;

@@ -1,9 +1,9 @@
 /* From clusters to the coarse graph of them. */
 #include "partition/coarsen.h"
 
+#include "comm/collective.h"
+#include "comm/route.h"
 #include "graph/arcs.h"
-#include "graph/collective.h"
-#include "graph/route.h"
 
 #define WHAT "the coarse graph"
 
@@ -60,16 +60,16 @@ static hsmq_status sum_sizes(const hsmq_level *level, hsmq_rows *coarse, hsmq_er
     const hsmq_graph *graph = level->graph;
     uint32_t *clusters = NULL;
     uint32_t *sizes = NULL;
-    hsmq_route route;
+    hsmq_route *route = NULL;
     hsmq_status status = hsmq_route_to_slices(graph->context, level->cluster_count, level->clusters,
                                               graph->rows.count, &route, error);
     if (!status)
-        status = hsmq_route_send(&route, level->clusters, sizeof *clusters, &clusters, error);
+        status = hsmq_route_send(route, level->clusters, sizeof *clusters, &clusters, error);
     if (!status && level->coarse)
-        status = hsmq_route_send(&route, graph->rows.parts, sizeof *sizes, &sizes, error);
-    for (size_t i = 0; !status && i < route.arrivals; i++)
+        status = hsmq_route_send(route, graph->rows.parts, sizeof *sizes, &sizes, error);
+    for (size_t i = 0; !status && i < route->arrivals; i++)
         coarse->parts[clusters[i] - coarse->first] += sizes ? sizes[i] : 1;
-    hsmq_route_free(&route);
+    hsmq_route_destroy(route);
     hsmq_release(clusters);
     hsmq_release(sizes);
     return status;

@@ -1,7 +1,7 @@
 /* How good a partition is. */
 #include "partition/partition.h"
 
-#include "graph/collective.h"
+#include "comm/collective.h"
 
 /* `tallies` gets the size of each part, and then the arcs cut. */
 static void tally(const hsmq_rows *rows, const uint32_t *parts, uint64_t *tallies, uint32_t count)

@@ -2,8 +2,8 @@
  * that, and each vertex takes the part of its cluster. */
 #include "partition/partition.h"
 
-#include "graph/collective.h"
-#include "graph/route.h"
+#include "comm/collective.h"
+#include "comm/route.h"
 #include "partition/coarsen.h"
 
 #define WHAT "the partition"
@@ -79,13 +79,13 @@ static hsmq_status cut_clusters(hsmq_level *level, goal wanted, hsmq_error *erro
                            : cut_on_rank_0(context, &coarse, wanted.parts, parts, error);
     hsmq_rows_free(&coarse);
 
-    hsmq_route route = {0};
+    hsmq_route *route = NULL;
     if (!status)
         status = hsmq_route_to_slices(context, level->cluster_count, level->clusters, fine->count,
                                       &route, error);
     if (!status)
-        status = hsmq_route_look_up(&route, parts, slice.first, level->clusters, error);
-    hsmq_route_free(&route);
+        status = hsmq_route_look_up(route, parts, slice.first, level->clusters, error);
+    hsmq_route_destroy(route);
     free(parts);
     return status;
 }

@@ -1,7 +1,7 @@
 /* Orders of a rank's vertices under which a search misses the cache less often. */
 #include "partition/partition.h"
 
-#include "graph/collective.h"
+#include "comm/collective.h"
 
 enum {
     DEGREE_CLASSES = 1 << 16,

@@ -1,7 +1,7 @@
 /* Choosing a partition, and putting it into effect. */
 #include "partition/partition.h"
 
-#include "graph/collective.h"
+#include "comm/collective.h"
 
 #include <inttypes.h>
 #include <string.h>

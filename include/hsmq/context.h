@@ -109,6 +109,23 @@ HSMQ_API void hsmq_interrupt(hsmq_context *context);
  * message of the lowest rank that failed. */
 HSMQ_API hsmq_status hsmq_agree(hsmq_context *context, hsmq_status status, hsmq_error *error);
 
+/* Fills in `error` for a failed allocation of `what`, such as "the task queues". Any thread. */
+static inline hsmq_status hsmq_out_of_memory(hsmq_error *error, const char *what)
+{
+    hsmq_error_set(error, HSMQ_ERROR_MEMORY,
+                   "out of memory for %s; use more hosts or ones with more memory", what);
+    return HSMQ_ERROR_MEMORY;
+}
+
+/* Collective. Fails on all ranks unless each has `allocated` what it needs for `what`. */
+static inline hsmq_status hsmq_agree_on_memory(hsmq_context *context, bool allocated,
+                                               const char *what, hsmq_error *error)
+{
+    hsmq_status own = allocated ? HSMQ_OK : hsmq_out_of_memory(error, what);
+    hsmq_status agreed = hsmq_agree(context, own, error);
+    return agreed == HSMQ_OK ? own : agreed;
+}
+
 typedef enum hsmq_reduction {
     HSMQ_SUM,
     HSMQ_MIN,

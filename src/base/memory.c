@@ -2,6 +2,9 @@
 
 #include "base/compiler.h"
 
+#include <hsmq/array.h>
+
+#include <malloc.h>
 #include <string.h>
 #include <sys/mman.h>
 
@@ -29,6 +32,18 @@ void *hsmq_alloc_zeroed(size_t count, size_t size)
     return memory ? memset(memory, 0, count * size) : NULL;
 }
 
+void hsmq_release(void *array)
+{
+    /* A multiple of every page size in use. */
+    const size_t unit = (size_t)1 << 16;
+    size_t size = array ? malloc_usable_size(array) : 0;
+    if (size >= 4 * unit) {
+        size_t skipped = -(uintptr_t)array % unit;
+        (void)madvise((char *)array + skipped, (size - skipped) / unit * unit, MADV_DONTNEED);
+    }
+    free(array);
+}
+
 bool hsmq_reserve(void *array, size_t *capacity, size_t needed, size_t size)
 {
     if (needed <= *capacity)
@@ -42,4 +57,14 @@ bool hsmq_reserve(void *array, size_t *capacity, size_t needed, size_t size)
     memcpy(array, &items, sizeof items);
     *capacity = count;
     return true;
+}
+
+bool hsmq_array_reserve(hsmq_array *array, size_t more, size_t size)
+{
+    const size_t least = 64; /* items, so that a short array does not grow at every step */
+    size_t needed;
+    array->failed =
+        array->failed || __builtin_add_overflow(array->count, more, &needed) ||
+        !hsmq_reserve(&array->items, &array->capacity, HSMQ_MAX_OF(needed, least), size);
+    return !array->failed;
 }

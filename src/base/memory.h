@@ -8,16 +8,12 @@
 
 void *hsmq_alloc_zeroed(size_t count, size_t size);
 
-/* Makes room for `needed` items in the array whose pointer is at `array`, at least doubling it.
- * On failure it returns false and leaves the array as it was. */
-bool hsmq_reserve(void *array, size_t *capacity, size_t needed, size_t size);
+/* As free, but a large array goes back to the system even if the allocator would keep it. */
+void hsmq_release(void *array);
 
-/* Sets the error for a failed allocation of `what`, such as "the task queues". */
-static inline hsmq_status hsmq_out_of_memory(hsmq_error *error, const char *what)
-{
-    hsmq_error_set(error, HSMQ_ERROR_MEMORY,
-                   "out of memory for %s; use more hosts or ones with more memory", what);
-    return HSMQ_ERROR_MEMORY;
-}
+/* Makes room for `needed` items in the array whose pointer is at `array`, at least doubling it.
+ * This is how an hsmq_array grows, for arrays that keep their type. On failure it returns false and
+ * leaves the array as it was. */
+bool hsmq_reserve(void *array, size_t *capacity, size_t needed, size_t size);
 
 #endif

@@ -2,6 +2,8 @@
 #ifndef HSMQ_COMM_CONTEXT_H
 #define HSMQ_COMM_CONTEXT_H
 
+#include "base/team.h"
+
 #include <hsmq/mpi.h>
 
 #include <pthread.h>
@@ -21,11 +23,16 @@ struct hsmq_context {
     hsmq_logger *logger;
     void *logger_user;
 
-    int threads;                  /* kept up to date by the runtime */
+    hsmq_team *team; /* of hsmq_for_chunks, which starts it */
+    atomic_bool team_taken;
+
+    /* The runtime keeps these up to date. */
+    int threads;
+    hsmq_placement placement;
     struct hsmq_runtime *runtime; /* settings, machine and observer */
 };
 
-/* Collective. Sets up all of a zeroed context but its last two members. MPI_COMM_NULL stands for
+/* Collective. Sets up all of a zeroed context but the runtime's members. MPI_COMM_NULL stands for
  * MPI_COMM_WORLD, starting MPI if need be. After a failure there is nothing to close. */
 hsmq_status hsmq_comm_open(hsmq_context *context, MPI_Comm comm, hsmq_error *error);
 void hsmq_comm_close(hsmq_context *context);

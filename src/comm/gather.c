@@ -21,7 +21,7 @@ static hsmq_status send_to(hsmq_context *context, int rank, const void *items, s
 {
     size_t ranks = (size_t)context->ranks;
     size_t *counts = calloc(2 * ranks, sizeof *counts);
-    hsmq_status status = hsmq_agree_on_memory(context, context->comm, counts, "the result", error);
+    hsmq_status status = hsmq_agree_on_memory(context, counts, "the result", error);
     if (status == HSMQ_OK) {
         counts[rank] = count;
         status = hsmq_shuffle(context, items, counts, item_size, gathered, counts + ranks, error);
@@ -42,7 +42,7 @@ static hsmq_status copy_to_all(hsmq_context *context, size_t item_size, void **g
         free(*gathered);
         *gathered = hsmq_alloc(*total, item_size);
     }
-    status = hsmq_agree_on_memory(context, context->comm, *gathered, "the result", error);
+    status = hsmq_agree_on_memory(context, *gathered, "the result", error);
     return status ? status : hsmq_broadcast(context, 0, *gathered, *total * item_size, error);
 }
 

@@ -22,7 +22,7 @@ void hsmq_pause(uint64_t since)
     nanosleep(&(struct timespec){.tv_nsec = sleep}, NULL);
 }
 
-static int test(hsmq_context *context, MPI_Request *request, int *done)
+int hsmq_mpi_test(hsmq_context *context, MPI_Request *request, int *done)
 {
     /* Open MPI looks at its sockets only on every few calls. */
     enum {
@@ -41,7 +41,7 @@ int hsmq_mpi_wait(hsmq_context *context, MPI_Request *request)
 {
     uint64_t since = hsmq_clock_nanoseconds();
     int result, done;
-    while ((result = test(context, request, &done)) == MPI_SUCCESS && !done)
+    while ((result = hsmq_mpi_test(context, request, &done)) == MPI_SUCCESS && !done)
         hsmq_pause(since);
     return result;
 }
@@ -50,7 +50,7 @@ int hsmq_mpi_wait_transfers(hsmq_context *context, MPI_Request *requests, int co
 {
     int result = MPI_SUCCESS, done;
     for (int i = 0; i < count && result == MPI_SUCCESS; i++)
-        while ((result = test(context, &requests[i], &done)) == MPI_SUCCESS && !done)
+        while ((result = hsmq_mpi_test(context, &requests[i], &done)) == MPI_SUCCESS && !done)
             sched_yield();
     return result;
 }

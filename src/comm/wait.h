@@ -8,6 +8,9 @@
  * sleeps, for a small share of the time waited so far. */
 void hsmq_pause(uint64_t since);
 
+/* Whether a request is `done`, under the context's MPI turn. Returns MPI's result. */
+int hsmq_mpi_test(hsmq_context *context, MPI_Request *request, int *done);
+
 /* Waits for a request, holding the context's MPI turn only while it tests. Returns MPI's result. */
 int hsmq_mpi_wait(hsmq_context *context, MPI_Request *request);
 

@@ -48,7 +48,7 @@ hsmq_status hsmq_exchange_create(hsmq_context *context, const hsmq_exchange_conf
 {
     *exchange = NULL;
     hsmq_exchange *made = hsmq_alloc_zeroed(1, sizeof *made);
-    hsmq_status status = hsmq_agree_on_memory(context, context->comm, made, "the outboxes", error);
+    hsmq_status status = hsmq_agree_on_memory(context, made, "the outboxes", error);
     if (status != HSMQ_OK) {
         free(made);
         return status;
@@ -59,7 +59,7 @@ hsmq_status hsmq_exchange_create(hsmq_context *context, const hsmq_exchange_conf
     if (status == HSMQ_OK)
         status = hsmq_network_open(&made->network, context, made->comm, config, error);
     if (status == HSMQ_OK)
-        status = hsmq_agree_on_memory(context, made->comm, furnish(made), "the outboxes", error);
+        status = hsmq_agree_on_memory(context, furnish(made), "the outboxes", error);
     if (status == HSMQ_OK)
         *exchange = made;
     else

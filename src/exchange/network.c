@@ -233,7 +233,7 @@ hsmq_status hsmq_network_open(hsmq_network *network, hsmq_context *context, MPI_
     host_map map = {.context = context,
                     .comm = comm,
                     .hosts = hsmq_alloc_zeroed((size_t)context->ranks, sizeof *map.hosts)};
-    hsmq_status status = hsmq_agree_on_memory(context, comm, map.hosts, what, error);
+    hsmq_status status = hsmq_agree_on_memory(context, map.hosts, what, error);
     if (status == HSMQ_OK)
         status = check_alike(&map, &config->knobs, error);
     if (status == HSMQ_OK)
@@ -241,7 +241,7 @@ hsmq_status hsmq_network_open(hsmq_network *network, hsmq_context *context, MPI_
     if (status == HSMQ_OK)
         status = lay_out(&network->layout, &map, config, error);
     if (status == HSMQ_OK)
-        status = hsmq_agree_on_memory(context, comm, allocate(network, &map, config), what, error);
+        status = hsmq_agree_on_memory(context, allocate(network, &map, config), what, error);
     for (int kind = 0; kind < HSMQ_CHANNELS && status == HSMQ_OK; kind++)
         status = open_window(&network->channels[kind], kind, &map, error);
     if (status == HSMQ_OK) {

@@ -1,9 +1,9 @@
 #include "graph/arcs.h"
 
-#include "graph/chunks.h"
-#include "graph/collective.h"
-#include "graph/progress.h"
-#include "graph/route.h"
+#include "comm/chunks.h"
+#include "comm/collective.h"
+#include "comm/progress.h"
+#include "comm/route.h"
 #include "graph/weights.h"
 
 bool hsmq_arc_block_create(hsmq_arc_block *block, size_t count, hsmq_weight_type weight_type)
@@ -180,18 +180,18 @@ static size_t set_strays_apart(hsmq_arcs *arcs, const hsmq_rows *slice)
 static hsmq_status trade_block(hsmq_context *context, uint64_t vertices, hsmq_arc_block *block,
                                hsmq_weight_type type, hsmq_error *error)
 {
-    hsmq_route route;
+    hsmq_route *route = NULL;
     hsmq_status status =
         hsmq_route_to_slices(context, vertices, block->tails, block->count, &route, error);
-    hsmq_arc_block got = {.count = route.arrivals, .weight_type = type};
+    hsmq_arc_block got = {.count = status ? 0 : route->arrivals, .weight_type = type};
     if (!status)
-        status = hsmq_route_send(&route, block->tails, sizeof *got.tails, &got.tails, error);
+        status = hsmq_route_send(route, block->tails, sizeof *got.tails, &got.tails, error);
     if (!status)
-        status = hsmq_route_send(&route, block->heads, sizeof *got.heads, &got.heads, error);
+        status = hsmq_route_send(route, block->heads, sizeof *got.heads, &got.heads, error);
     if (!status)
         status =
-            hsmq_route_send(&route, block->weights, hsmq_weight_size(type), &got.weights, error);
-    hsmq_route_free(&route);
+            hsmq_route_send(route, block->weights, hsmq_weight_size(type), &got.weights, error);
+    hsmq_route_destroy(route);
     hsmq_arc_block_free(block);
     *block = got;
     return status;

@@ -3,9 +3,9 @@
  * others of like tails, so a thread can pass over most blocks that are not its own. */
 #include "graph/arcs.h"
 
-#include "graph/chunks.h"
-#include "graph/collective.h"
-#include "graph/progress.h"
+#include "comm/chunks.h"
+#include "comm/collective.h"
+#include "comm/progress.h"
 #include "graph/weights.h"
 
 enum {

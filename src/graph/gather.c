@@ -1,5 +1,5 @@
 /* From a vertex's number to its home, and from values at their homes to an array by number. */
-#include "graph/collective.h"
+#include "comm/collective.h"
 #include "graph/graph.h"
 
 #include <string.h>

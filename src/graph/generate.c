@@ -1,10 +1,10 @@
 #include "graph/generate.h"
 
 #include "base/random.h"
+#include "comm/chunks.h"
+#include "comm/collective.h"
+#include "comm/progress.h"
 #include "graph/arcs.h"
-#include "graph/chunks.h"
-#include "graph/collective.h"
-#include "graph/progress.h"
 
 #include <math.h>
 #include <string.h>

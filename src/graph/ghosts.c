@@ -1,8 +1,8 @@
 /* Finding a rank's ghosts and keeping their values up to date. */
 #include "graph/graph.h"
 
-#include "graph/chunks.h"
-#include "graph/collective.h"
+#include "comm/chunks.h"
+#include "comm/collective.h"
 
 #include <string.h>
 

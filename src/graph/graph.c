@@ -1,9 +1,9 @@
 /* A graph's life, and the questions that it answers. */
 #include "graph/graph.h"
 
-#include "graph/chunks.h"
-#include "graph/collective.h"
-#include "graph/route.h"
+#include "comm/chunks.h"
+#include "comm/collective.h"
+#include "comm/route.h"
 #include "graph/weights.h"
 
 #include <inttypes.h>
@@ -167,12 +167,12 @@ static hsmq_status look_up_labels(const hsmq_graph *graph, uint32_t *numbers, si
                                   hsmq_error *error)
 {
     hsmq_rows slice = hsmq_rows_slice(graph->context, graph->rows.total_vertices);
-    hsmq_route route;
+    hsmq_route *route = NULL;
     hsmq_status status =
         hsmq_route_to_slices(graph->context, slice.total_vertices, numbers, count, &route, error);
     if (!status)
-        status = hsmq_route_look_up(&route, graph->labels, slice.first, numbers, error);
-    hsmq_route_free(&route);
+        status = hsmq_route_look_up(route, graph->labels, slice.first, numbers, error);
+    hsmq_route_destroy(route);
     return status;
 }
 

@@ -1,7 +1,7 @@
 #include "graph/ids.h"
 
+#include "comm/route.h"
 #include "graph/dictionary.h"
-#include "graph/mail.h"
 #include "graph/rows.h"
 
 #include <inttypes.h>
@@ -78,75 +78,53 @@ const char *hsmq_ids_text(const hsmq_ids *ids, uint64_t slice_start, hsmq_number
     return start;
 }
 
+typedef struct request {
+    const hsmq_context *context;
+    const hsmq_ids *ids;
+    const hsmq_number *numbers;
+} request;
+
 /* Every rank knows dense ids. */
-static int keeper(const hsmq_context *context, const hsmq_ids *ids, hsmq_number number)
+static int keeper_of(size_t index, const void *user)
 {
-    return ids->kind == HSMQ_IDS_DENSE ? context->rank
-                                       : hsmq_slice_owner(ids->vertices, number, context->ranks);
+    const request *self = user;
+    return self->ids->kind == HSMQ_IDS_DENSE
+               ? self->context->rank
+               : hsmq_slice_owner(self->ids->vertices, self->numbers[index], self->context->ranks);
 }
 
-static void answer_with_ids(hsmq_mail *mail, const hsmq_ids *ids)
+static hsmq_status answer_with_ids(const hsmq_route *route, const hsmq_ids *ids,
+                                   const hsmq_number *asked, char ***texts, hsmq_error *error)
 {
-    uint64_t first = hsmq_rows_slice(mail->context, ids->vertices).first;
-    for (int rank = 0; rank < mail->context->ranks; rank++) {
-        for (hsmq_number number; hsmq_mail_take(mail, rank, &number, sizeof number);) {
-            hsmq_id_digits digits;
-            size_t length;
-            const char *text = hsmq_ids_text(ids, first, number, &digits, &length);
-            hsmq_mail_put(mail, rank, text, length + 1);
-        }
-    }
-}
-
-static char **collect_ids(hsmq_mail *mail, const hsmq_ids *ids, const hsmq_number *numbers,
-                          size_t count)
-{
-    char **texts = hsmq_alloc(count * sizeof *texts + hsmq_mail_size(mail), 1);
-    char *next = texts ? (char *)(texts + count) : NULL;
-    for (size_t i = 0, length; texts && i < count; i++) {
-        const char *text =
-            hsmq_mail_take_text(mail, keeper(mail->context, ids, numbers[i]), &length);
-        texts[i] = next;
-        next = mempcpy(next, text, length + 1);
-    }
-    return texts;
-}
-
-static hsmq_status check_numbers(const hsmq_ids *ids, const hsmq_number *numbers, size_t count,
-                                 hsmq_error *error)
-{
-    for (size_t i = 0; i < count; i++)
-        if (numbers[i] >= ids->vertices)
-            return hsmq_error_set(error, HSMQ_ERROR_USAGE,
-                                  "a graph of %" PRIu64 " vertices has no number %" PRIu64,
-                                  ids->vertices, numbers[i]);
-    return HSMQ_OK;
+    uint64_t first = hsmq_rows_slice(route->context, ids->vertices).first;
+    bool named = ids->kind == HSMQ_IDS_NAMES;
+    const char **answers = hsmq_alloc(route->arrivals, sizeof *answers);
+    hsmq_id_digits *digits = hsmq_alloc(named ? 1 : route->arrivals, sizeof *digits);
+    hsmq_status status =
+        hsmq_agree_on_memory(route->context, answers && digits, "vertex ids", error);
+    for (size_t i = 0, length; !status && i < route->arrivals; i++)
+        answers[i] = hsmq_ids_text(ids, first, asked[i], &digits[named ? 0 : i], &length);
+    if (!status)
+        status = hsmq_route_reply_texts(route, answers, texts, error);
+    free(answers);
+    free(digits);
+    return status;
 }
 
 hsmq_status hsmq_ids_fetch(hsmq_context *context, const hsmq_ids *ids, const hsmq_number *numbers,
                            size_t count, char ***texts, hsmq_error *error)
 {
     *texts = NULL;
-    hsmq_status status = hsmq_agree(context, check_numbers(ids, numbers, count, error), error);
-    if (status != HSMQ_OK)
-        return status;
-    hsmq_mail mail = hsmq_mail_open(context);
-    for (size_t i = 0; i < count; i++)
-        hsmq_mail_put(&mail, keeper(context, ids, numbers[i]), &numbers[i], sizeof *numbers);
-    status = hsmq_mail_exchange(&mail, error);
-    if (status == HSMQ_OK) {
-        answer_with_ids(&mail, ids);
-        status = hsmq_mail_exchange(&mail, error);
-    }
-    if (status == HSMQ_OK) {
-        char **collected = collect_ids(&mail, ids, numbers, count);
-        status = hsmq_agree_on_memory(context, collected != NULL, "vertex ids", error);
-        if (status == HSMQ_OK)
-            *texts = collected;
-        else
-            free(collected);
-    }
-    hsmq_mail_close(&mail);
+    hsmq_route *route;
+    hsmq_number *asked = NULL;
+    hsmq_status status = hsmq_route_create(context, count, keeper_of,
+                                           &(request){context, ids, numbers}, &route, error);
+    if (!status)
+        status = hsmq_route_send(route, numbers, sizeof *numbers, &asked, error);
+    if (!status)
+        status = answer_with_ids(route, ids, asked, texts, error);
+    hsmq_route_destroy(route);
+    free(asked);
     return status;
 }
 

@@ -47,7 +47,7 @@ typedef struct hsmq_id_digits {
 const char *hsmq_ids_text(const hsmq_ids *ids, uint64_t slice_start, hsmq_number number,
                           hsmq_id_digits *digits, size_t *length);
 
-/* As hsmq_graph_ids. */
+/* As hsmq_graph_ids, for numbers that the graph has. */
 hsmq_status hsmq_ids_fetch(hsmq_context *context, const hsmq_ids *ids, const hsmq_number *numbers,
                            size_t count, char ***texts, hsmq_error *error);
 

@@ -1,8 +1,8 @@
 /* Moving whole rows, within a rank and between ranks. */
 #include "graph/rows.h"
 
-#include "graph/chunks.h"
-#include "graph/collective.h"
+#include "comm/chunks.h"
+#include "comm/collective.h"
 
 #include <string.h>
 
@@ -107,8 +107,7 @@ typedef struct traffic {
 static hsmq_status plan_traffic(hsmq_context *context, traffic *self, hsmq_error *error)
 {
     hsmq_status status = hsmq_swap_counts(context, self->sent, self->received, error);
-    for (int rank = 0; rank < context->ranks; rank++)
-        self->arrivals += self->received[rank];
+    self->arrivals = hsmq_total(self->received, context->ranks);
     return status;
 }
 

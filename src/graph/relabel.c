@@ -1,9 +1,9 @@
 /* Giving vertices new homes: on other ranks, at other indices, or back in their slices. */
 #include "graph/graph.h"
 
-#include "graph/chunks.h"
-#include "graph/collective.h"
-#include "graph/route.h"
+#include "comm/chunks.h"
+#include "comm/collective.h"
+#include "comm/route.h"
 
 #include <string.h>
 
@@ -39,13 +39,13 @@ static hsmq_status record_labels(hsmq_graph *graph, uint32_t *labels, hsmq_error
         return HSMQ_OK;
     }
     hsmq_rows slice = hsmq_rows_slice(context, graph->rows.total_vertices);
-    hsmq_route route;
+    hsmq_route *route = NULL;
     hsmq_status status =
-        hsmq_route_plan(context, graph->starts, graph->labels, slice.count, &route, error);
+        hsmq_route_to_ranges(context, graph->starts, graph->labels, slice.count, &route, error);
     if (!status)
         status =
-            hsmq_route_look_up(&route, labels, graph->starts[context->rank], graph->labels, error);
-    hsmq_route_free(&route);
+            hsmq_route_look_up(route, labels, graph->starts[context->rank], graph->labels, error);
+    hsmq_route_destroy(route);
     hsmq_release(labels);
     return status;
 }
@@ -98,30 +98,22 @@ static hsmq_status follow(const hsmq_route *route, hsmq_rows *rows, hsmq_error *
     uint32_t *order = hsmq_alloc(rows->count, sizeof *order);
     hsmq_status status = hsmq_agree_on_memory(route->context, order, WHAT, error);
     for (uint32_t row = 0; !status && row < rows->count; row++)
-        order[route->places[row]] = row;
+        order[hsmq_route_place(route, row)] = row;
     if (!status)
         status = hsmq_rows_permute(route->context, rows, order, error);
     hsmq_release(order);
     return status ? status : hsmq_rows_send(route->context, rows, route->sent, error);
 }
 
-static hsmq_status route_to_ranks(hsmq_graph *graph, const uint32_t *parts, hsmq_route *route,
-                                  hsmq_error *error)
+typedef struct dealing {
+    const uint32_t *parts;
+    uint32_t ranks;
+} dealing;
+
+static int rank_of_part(size_t row, const void *user)
 {
-    uint32_t ranks = (uint32_t)graph->context->ranks;
-    uint32_t *owners = hsmq_alloc(graph->rows.count, sizeof *owners);
-    uint32_t *starts = hsmq_alloc(ranks, sizeof *starts);
-    hsmq_status status = hsmq_agree_on_memory(graph->context, owners && starts, WHAT, error);
-    if (!status) {
-        for (uint32_t row = 0; row < graph->rows.count; row++)
-            owners[row] = parts[row] % ranks;
-        for (uint32_t rank = 0; rank < ranks; rank++)
-            starts[rank] = rank;
-        status = hsmq_route_plan(graph->context, starts, owners, graph->rows.count, route, error);
-    }
-    hsmq_release(owners);
-    free(starts);
-    return status;
+    const dealing *self = user;
+    return (int)(self->parts[row] % self->ranks);
 }
 
 /* Each rank numbers the rows that will arrive, and tells their senders. */
@@ -135,25 +127,27 @@ static hsmq_status foretell_labels(const hsmq_route *route, uint32_t *labels, hs
     for (size_t i = 0; !status && i < route->arrivals; i++)
         arriving[i] = (uint32_t)(first + i);
     if (!status)
-        status = hsmq_route_reply(route, arriving, labels, error);
+        status = hsmq_route_reply(route, arriving, sizeof *labels, labels, error);
     hsmq_release(arriving);
     return status;
 }
 
 hsmq_status hsmq_graph_deal(hsmq_graph *graph, const uint32_t *parts, hsmq_error *error)
 {
-    hsmq_route route = {0};
+    hsmq_route *route = NULL;
     uint32_t *labels = hsmq_graph_alloc(graph, sizeof *labels);
-    hsmq_status status = route_to_ranks(graph, parts, &route, error);
+    hsmq_status status =
+        hsmq_route_create(graph->context, graph->rows.count, rank_of_part,
+                          &(dealing){parts, (uint32_t)graph->context->ranks}, &route, error);
     if (!status)
-        status = foretell_labels(&route, labels, error);
+        status = foretell_labels(route, labels, error);
     if (!status)
         status = cast_off(graph, labels, error);
     else
         free(labels);
     if (!status)
-        status = follow(&route, &graph->rows, error);
-    hsmq_route_free(&route);
+        status = follow(route, &graph->rows, error);
+    hsmq_route_destroy(route);
     return status ? status : hsmq_graph_find_ghosts(graph, error);
 }
 
@@ -212,12 +206,12 @@ hsmq_status hsmq_graph_to_rows(const hsmq_graph *graph, hsmq_rows *rows, hsmq_er
     hsmq_context *context = graph->context;
     hsmq_status status = copy_rows(graph, rows, error);
     if (!status && rows->numbers) {
-        hsmq_route route;
+        hsmq_route *route = NULL;
         status = hsmq_route_to_slices(context, rows->total_vertices, rows->numbers, rows->count,
                                       &route, error);
         if (!status)
-            status = follow(&route, rows, error);
-        hsmq_route_free(&route);
+            status = follow(route, rows, error);
+        hsmq_route_destroy(route);
         if (!status)
             status = settle(context, rows, error);
     }

@@ -1,13 +1,10 @@
 #include "graph/rows.h"
 
 #include "base/random.h"
-#include "graph/chunks.h"
-#include "graph/collective.h"
+#include "comm/chunks.h"
+#include "comm/collective.h"
 #include "graph/sort.h"
 #include "graph/weights.h"
-
-#include <malloc.h>
-#include <sys/mman.h>
 
 /* Rows may be long, so sorting shares them out in small chunks. */
 #define SORT_GRAIN 4096
@@ -18,18 +15,6 @@ void *hsmq_alloc_padded(uint64_t count, size_t size)
     if (items)
         memset(items + count * size, 0, HSMQ_ARC_PADDING * size);
     return items;
-}
-
-void hsmq_release(void *array)
-{
-    /* A multiple of every page size in use. */
-    const size_t unit = (size_t)1 << 16;
-    size_t size = array ? malloc_usable_size(array) : 0;
-    if (size >= 4 * unit) {
-        size_t skipped = -(uintptr_t)array % unit;
-        (void)madvise((char *)array + skipped, (size - skipped) / unit * unit, MADV_DONTNEED);
-    }
-    free(array);
 }
 
 hsmq_rows hsmq_rows_slice(const hsmq_context *context, uint64_t vertices)

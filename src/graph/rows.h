@@ -3,7 +3,8 @@
 #define HSMQ_GRAPH_ROWS_H
 
 #include "base/compiler.h"
-#include "base/parallel.h"
+#include "base/memory.h"
+#include "base/slice.h"
 #include "comm/context.h"
 
 #include <hsmq/graph.h>
@@ -30,12 +31,6 @@ typedef struct hsmq_rows {
     bool symmetric, asymmetric; /* each only if it is known */
     bool geographic;
 } hsmq_rows;
-
-/* Rank r's slice is the numbers from hsmq_slice_start(vertices, r, ranks) to the next rank's. */
-static inline int hsmq_slice_owner(uint64_t vertices, uint64_t number, int ranks)
-{
-    return (int)(((number + 1) * (uint64_t)ranks - 1) / vertices);
-}
 
 static inline size_t hsmq_weight_size(hsmq_weight_type type)
 {
@@ -66,9 +61,6 @@ static inline uint64_t hsmq_edge_key(uint32_t tail, uint32_t head)
 
 /* As hsmq_alloc, with HSMQ_ARC_PADDING more items, which are zero. */
 void *hsmq_alloc_padded(uint64_t count, size_t size);
-
-/* As free, but a large array goes back to the system even if the allocator would keep it. */
-void hsmq_release(void *array);
 
 /* This rank's slice of so many vertices, as yet without arrays. */
 hsmq_rows hsmq_rows_slice(const hsmq_context *context, uint64_t vertices);

@@ -1,8 +1,8 @@
 #include "graph/weights.h"
 
 #include "base/random.h"
-#include "graph/chunks.h"
-#include "graph/collective.h"
+#include "comm/chunks.h"
+#include "comm/collective.h"
 
 #include <math.h>
 

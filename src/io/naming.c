@@ -1,127 +1,188 @@
 /* Numbers names. Each has a keeper, the rank that its hash picks, which learns where it first
  * appeared; sorting those places gives the numbers. */
-#include "graph/mail.h"
+#include "comm/route.h"
 #include "io/numbering.h"
 #include "io/ranking.h"
 
 static const char what[] = "the vertices' names";
 
+/* Names and their keys, side by side. */
+typedef struct roll {
+    size_t count;
+    const char **names;
+    uint64_t *keys;
+    int ranks;
+} roll;
+
 typedef struct naming {
     hsmq_scan *scan;
-    hsmq_mail mail;
+    hsmq_route *to_keepers;
     hsmq_dictionary kept;
-    uint32_t *entries; /* in `kept`, of each name that arrived */
-    size_t entry_count, entry_capacity;
-    size_t *senders; /* per rank: how many of them it sent */
+    uint64_t *entries; /* in `kept`, of each name that arrived */
 } naming;
 
-/* Leaves each name's keeper in its key, and drops the name. */
-static void send_to_keepers(naming *self, hsmq_dictionary *names)
+/* The low half of the hash, because the keeper's dictionary uses the high one. */
+static int keeper_of(size_t index, const void *user)
 {
-    for (size_t entry = 0; entry < names->count; entry++) {
-        const char *name = hsmq_dictionary_name(names, entry);
-        size_t length = strlen(name);
-        /* The low half of the hash, because the keeper's dictionary uses the high one. */
-        uint32_t keeper =
-            (uint32_t)hsmq_hash_name(name, length) % (uint32_t)self->scan->context->ranks;
-        hsmq_mail_put(&self->mail, (int)keeper, &names->keys[entry], sizeof *names->keys);
-        hsmq_mail_put(&self->mail, (int)keeper, name, length + 1);
-        names->keys[entry] = keeper;
-    }
-    hsmq_dictionary_freeze(names);
-    free(names->text);
-    free(names->name_starts);
-    names->text = NULL;
-    names->name_starts = NULL;
+    const roll *self = user;
+    const char *name = self->names[index];
+    if (self->ranks == 1)
+        return 0;
+    return (int)((uint32_t)hsmq_hash_name(name, strlen(name)) % (uint32_t)self->ranks);
 }
 
-static bool keep_arrivals(naming *self)
+/* Lists what all threads have parsed. */
+static bool list_parsed(hsmq_scan *scan, roll *parsed)
 {
-    int ranks = self->scan->context->ranks;
-    self->senders = hsmq_alloc_zeroed((size_t)ranks, sizeof *self->senders);
-    for (int rank = 0; self->senders && rank < ranks; rank++) {
-        for (uint64_t place; hsmq_mail_take(&self->mail, rank, &place, sizeof place);) {
-            size_t length;
-            const char *name = hsmq_mail_take_text(&self->mail, rank, &length);
-            uint32_t entry = hsmq_dictionary_add_name(&self->kept, name, length, place);
-            if (entry == HSMQ_NO_ENTRY || !hsmq_reserve(&self->entries, &self->entry_capacity,
-                                                        self->entry_count + 1, sizeof entry))
-                return false;
-            self->entries[self->entry_count++] = entry;
-            self->senders[rank]++;
+    size_t count = 0;
+    for (unsigned thread = 0; thread < scan->threads; thread++) {
+        hsmq_dictionary_freeze(&scan->parsers[thread].dictionary);
+        count += scan->parsers[thread].dictionary.count;
+    }
+    *parsed = (roll){.names = hsmq_alloc(count, sizeof *parsed->names),
+                     .keys = hsmq_alloc(count, sizeof *parsed->keys),
+                     .ranks = scan->context->ranks};
+    if (!parsed->names || !parsed->keys)
+        return false;
+    for (unsigned thread = 0; thread < scan->threads; thread++) {
+        hsmq_dictionary *names = &scan->parsers[thread].dictionary;
+        for (size_t entry = 0; entry < names->count; entry++, parsed->count++) {
+            parsed->names[parsed->count] = hsmq_dictionary_name(names, entry);
+            parsed->keys[parsed->count] = names->keys[entry];
         }
+        free(names->name_starts);
+        names->name_starts = NULL;
+    }
+    return true;
+}
+
+/* The places at which the names appeared arrive in `entries`. The parsers' names are dropped. */
+static hsmq_status send_to_keepers(naming *self, char ***arrived, hsmq_error *error)
+{
+    hsmq_scan *scan = self->scan;
+    roll parsed;
+    hsmq_status status =
+        hsmq_agree_on_memory(scan->context, list_parsed(scan, &parsed), what, error);
+    if (status == HSMQ_OK)
+        status = hsmq_route_create(scan->context, parsed.count, keeper_of, &parsed,
+                                   &self->to_keepers, error);
+    if (status == HSMQ_OK)
+        status = hsmq_route_send(self->to_keepers, parsed.keys, sizeof *parsed.keys, &self->entries,
+                                 error);
+    free(parsed.keys);
+    if (status == HSMQ_OK)
+        status = hsmq_route_send_texts(self->to_keepers, parsed.names, arrived, error);
+    free(parsed.names);
+    for (unsigned thread = 0; thread < scan->threads; thread++) {
+        free(scan->parsers[thread].dictionary.text);
+        scan->parsers[thread].dictionary.text = NULL;
+    }
+    return status;
+}
+
+static bool keep_arrivals(naming *self, char *const *names)
+{
+    for (size_t i = 0; i < self->to_keepers->arrivals; i++) {
+        self->entries[i] =
+            hsmq_dictionary_add_name(&self->kept, names[i], strlen(names[i]), self->entries[i]);
+        if (self->entries[i] == HSMQ_NO_ENTRY)
+            return false;
     }
     hsmq_dictionary_freeze(&self->kept);
-    return self->senders != NULL;
+    return true;
 }
 
 static hsmq_status return_numbers(naming *self, hsmq_error *error)
 {
     hsmq_scan *scan = self->scan;
-    const uint32_t *entry = self->entries;
-    for (int rank = 0; rank < scan->context->ranks; rank++)
-        for (size_t i = 0; i < self->senders[rank]; i++)
-            hsmq_mail_put(&self->mail, rank, &self->kept.keys[*entry++], sizeof(uint64_t));
-    hsmq_status status = hsmq_mail_exchange(&self->mail, error);
-    if (status != HSMQ_OK)
-        return status;
-    for (unsigned thread = 0; thread < scan->threads; thread++) {
+    for (size_t i = 0; i < self->to_keepers->arrivals; i++)
+        self->entries[i] = self->kept.keys[self->entries[i]];
+    uint64_t *numbers = hsmq_alloc(self->to_keepers->count, sizeof *numbers);
+    hsmq_status status = hsmq_agree_on_memory(scan->context, numbers, what, error);
+    if (status == HSMQ_OK)
+        status = hsmq_route_reply(self->to_keepers, self->entries, sizeof *numbers, numbers, error);
+    const uint64_t *next = numbers;
+    for (unsigned thread = 0; status == HSMQ_OK && thread < scan->threads; thread++) {
         hsmq_dictionary *names = &scan->parsers[thread].dictionary;
         for (size_t i = 0; i < names->count; i++)
-            hsmq_mail_take(&self->mail, (int)names->keys[i], &names->keys[i], sizeof *names->keys);
+            names->keys[i] = *next++;
     }
-    hsmq_replace_entries_by_keys(scan);
-    return HSMQ_OK;
-}
-
-static bool fill_slice(naming *self, hsmq_ids *ids)
-{
-    hsmq_rows slice = hsmq_rows_slice(self->scan->context, ids->vertices);
-    const char **names = hsmq_alloc(slice.count, sizeof *names);
-    ids->text_size = hsmq_mail_size(&self->mail) - slice.count * sizeof(uint64_t);
-    ids->text = hsmq_alloc(ids->text_size, 1);
-    ids->words = hsmq_alloc(slice.count, sizeof *ids->words);
-    bool allocated = names && ids->text && ids->words;
-    for (int rank = 0; allocated && rank < self->scan->context->ranks; rank++) {
-        for (uint64_t number; hsmq_mail_take(&self->mail, rank, &number, sizeof number);) {
-            size_t length;
-            names[number - slice.first] = hsmq_mail_take_text(&self->mail, rank, &length);
-            ids->words[number - slice.first] = length + 1;
-        }
-    }
-    char *next = ids->text;
-    for (uint32_t v = 0; allocated && v < slice.count; v++)
-        next = mempcpy(next, names[v], ids->words[v]);
-    free(names);
-    return allocated;
-}
-
-static hsmq_status deal_names(naming *self, hsmq_ids *ids, hsmq_error *error)
-{
-    hsmq_context *context = self->scan->context;
-    for (size_t entry = 0; entry < self->kept.count; entry++) {
-        const char *name = hsmq_dictionary_name(&self->kept, entry);
-        int owner = hsmq_slice_owner(ids->vertices, self->kept.keys[entry], context->ranks);
-        hsmq_mail_put(&self->mail, owner, &self->kept.keys[entry], sizeof(uint64_t));
-        hsmq_mail_put(&self->mail, owner, name, strlen(name) + 1);
-    }
-    hsmq_dictionary_free(&self->kept);
-    hsmq_status status = hsmq_mail_exchange(&self->mail, error);
+    free(numbers);
     if (status == HSMQ_OK)
-        status = hsmq_agree_on_memory(context, fill_slice(self, ids), what, error);
+        hsmq_replace_entries_by_keys(scan);
+    return status;
+}
+
+/* From the names of this rank's slice and their numbers, in any order. */
+static bool fill_slice(const hsmq_context *context, char *const *names, const uint64_t *numbers,
+                       hsmq_ids *ids)
+{
+    hsmq_rows slice = hsmq_rows_slice(context, ids->vertices);
+    const char **sorted = hsmq_alloc(slice.count, sizeof *sorted);
+    ids->words = hsmq_alloc(slice.count, sizeof *ids->words);
+    ids->text_size = 0;
+    for (uint32_t i = 0; sorted && ids->words && i < slice.count; i++) {
+        sorted[numbers[i] - slice.first] = names[i];
+        ids->text_size += ids->words[numbers[i] - slice.first] = strlen(names[i]) + 1;
+    }
+    char *next = ids->text = sorted && ids->words ? hsmq_alloc(ids->text_size, 1) : NULL;
+    for (uint32_t v = 0; next && v < slice.count; v++)
+        next = mempcpy(next, sorted[v], ids->words[v]);
+    free(sorted);
+    return ids->text != NULL;
+}
+
+typedef struct dealing {
+    const uint64_t *numbers;
+    uint64_t vertices;
+    int ranks;
+} dealing;
+
+static int slice_of(size_t entry, const void *user)
+{
+    const dealing *self = user;
+    return hsmq_slice_owner(self->vertices, self->numbers[entry], self->ranks);
+}
+
+static hsmq_status deal_names(hsmq_context *context, hsmq_dictionary *kept, hsmq_ids *ids,
+                              hsmq_error *error)
+{
+    hsmq_route *route = NULL;
+    uint64_t *numbers = NULL;
+    char **arrived = NULL;
+    const char **names = hsmq_alloc(kept->count, sizeof *names);
+    hsmq_status status = hsmq_agree_on_memory(context, names, what, error);
+    for (size_t entry = 0; status == HSMQ_OK && entry < kept->count; entry++)
+        names[entry] = hsmq_dictionary_name(kept, entry);
+    if (status == HSMQ_OK)
+        status =
+            hsmq_route_create(context, kept->count, slice_of,
+                              &(dealing){kept->keys, ids->vertices, context->ranks}, &route, error);
+    if (status == HSMQ_OK)
+        status = hsmq_route_send_texts(route, names, &arrived, error);
+    free(names);
+    if (status == HSMQ_OK)
+        status = hsmq_route_send(route, kept->keys, sizeof *numbers, &numbers, error);
+    hsmq_route_destroy(route);
+    hsmq_dictionary_free(kept);
+    if (status == HSMQ_OK)
+        status =
+            hsmq_agree_on_memory(context, fill_slice(context, arrived, numbers, ids), what, error);
+    free(arrived);
+    free(numbers);
     return status == HSMQ_OK ? hsmq_ids_restore(context, ids, error) : status;
 }
 
 hsmq_status hsmq_number_names(hsmq_scan *scan, hsmq_ids *ids, hsmq_error *error)
 {
     hsmq_context *context = scan->context;
-    naming self = {.scan = scan, .mail = hsmq_mail_open(context)};
+    naming self = {.scan = scan};
+    char **arrived = NULL;
     ids->kind = HSMQ_IDS_NAMES;
-    for (unsigned thread = 0; thread < scan->threads; thread++)
-        send_to_keepers(&self, &scan->parsers[thread].dictionary);
-    hsmq_status status = hsmq_mail_exchange(&self.mail, error);
+    hsmq_status status = send_to_keepers(&self, &arrived, error);
     if (status == HSMQ_OK)
-        status = hsmq_agree_on_memory(context, keep_arrivals(&self), what, error);
+        status = hsmq_agree_on_memory(context, keep_arrivals(&self, arrived), what, error);
+    free(arrived);
     if (status == HSMQ_OK)
         status =
             hsmq_rank_keys(context, self.kept.keys, self.kept.count, &ids->vertices, NULL, error);
@@ -129,11 +190,10 @@ hsmq_status hsmq_number_names(hsmq_scan *scan, hsmq_ids *ids, hsmq_error *error)
         status = hsmq_check_vertex_count(ids->vertices, error);
     if (status == HSMQ_OK)
         status = return_numbers(&self, error);
-    if (status == HSMQ_OK)
-        status = deal_names(&self, ids, error);
-    hsmq_mail_close(&self.mail);
-    hsmq_dictionary_free(&self.kept);
+    hsmq_route_destroy(self.to_keepers);
     free(self.entries);
-    free(self.senders);
+    if (status == HSMQ_OK)
+        status = deal_names(context, &self.kept, ids, error);
+    hsmq_dictionary_free(&self.kept);
     return status;
 }

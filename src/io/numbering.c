@@ -1,6 +1,7 @@
 #include "io/numbering.h"
 
-#include "graph/collective.h"
+#include "comm/chunks.h"
+#include "comm/collective.h"
 #include "io/ranking.h"
 
 static const char what[] = "numbering the vertices";
@@ -11,9 +12,9 @@ typedef struct visit_job {
     void *argument;
 } visit_job;
 
-static void visit_parser(void *argument, unsigned thread, unsigned threads)
+static void visit_parser(void *argument, uint64_t thread, uint64_t end)
 {
-    (void)threads;
+    (void)end;
     const visit_job *job = argument;
     hsmq_parser *parser = &job->scan->parsers[thread];
     for (size_t i = 0; i < parser->sink.block_count; i++) {
@@ -25,7 +26,8 @@ static void visit_parser(void *argument, unsigned thread, unsigned threads)
 
 void hsmq_visit_ends(hsmq_scan *scan, hsmq_ends_visitor *visit, void *argument)
 {
-    hsmq_parallel(scan->threads, visit_parser, &(visit_job){scan, visit, argument});
+    hsmq_for_chunks(scan->context, scan->threads, 1, visit_parser,
+                    &(visit_job){scan, visit, argument});
 }
 
 static void look_up_keys(void *argument, hsmq_parser *parser, uint32_t *ends, size_t count)

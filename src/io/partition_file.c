@@ -1,6 +1,6 @@
 #include "io/partition_file.h"
 
-#include "graph/collective.h"
+#include "comm/collective.h"
 #include "io/bytes/section.h"
 #include "io/text.h"
 #include "io/write/print.h"

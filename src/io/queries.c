@@ -1,7 +1,7 @@
 /* Every rank parses the whole of these small files. */
 #include <hsmq/queries.h>
 
-#include "graph/collective.h"
+#include "comm/collective.h"
 #include "io/table/table.h"
 #include "io/write/print.h"
 

@@ -1,6 +1,6 @@
 #include "io/ranking.h"
 
-#include "graph/mail.h"
+#include "comm/route.h"
 #include "graph/rows.h"
 #include "graph/sort.h"
 
@@ -11,15 +11,18 @@ static const char what[] = "sorting the vertex ids";
 
 typedef struct ranking {
     hsmq_context *context;
-    hsmq_mail mail;
+    const uint64_t *keys;
     uint64_t *splitters; /* rank r > 0 sorts the keys from splitters[r] on */
     hsmq_pair *arrivals; /* a key, and when it came; then as many spare */
     size_t arrival_count;
-    uint64_t first, distinct; /* the place of this rank's least key; the places in all */
+    uint64_t own, distinct; /* the distinct keys that this rank sorts, and those of all */
+    uint64_t first;         /* the place of this rank's least key */
 } ranking;
 
-static int sorter_of(const ranking *self, uint64_t key)
+static int sorter_of(size_t index, const void *user)
 {
+    const ranking *self = user;
+    uint64_t key = self->keys[index];
     int low = 0;
     for (int count = self->context->ranks; count > 1; count -= count / 2)
         low += self->splitters[low + count / 2] <= key ? count / 2 : 0;
@@ -54,77 +57,81 @@ static bool is_new_key(const ranking *self, size_t i)
     return i == 0 || self->arrivals[i].major != self->arrivals[i - 1].major;
 }
 
-/* Counts the arrivals of each rank in `senders`. */
-static hsmq_status sort_arrivals(ranking *self, size_t *senders, hsmq_error *error)
+static hsmq_status sort_arrivals(ranking *self, const hsmq_route *route, hsmq_error *error)
 {
-    hsmq_context *context = self->context;
-    size_t count = hsmq_mail_size(&self->mail) / sizeof(uint64_t);
-    self->arrivals = hsmq_alloc(2 * count, sizeof *self->arrivals);
-    hsmq_status status = hsmq_agree_on_memory(context, self->arrivals && senders, what, error);
+    size_t count = self->arrival_count = route->arrivals;
+    uint64_t *keys;
+    hsmq_status status = hsmq_route_send(route, self->keys, sizeof *keys, &keys, error);
+    if (status == HSMQ_OK) {
+        self->arrivals = hsmq_alloc(2 * count, sizeof *self->arrivals);
+        status = hsmq_agree_on_memory(self->context, self->arrivals, what, error);
+    }
+    for (size_t i = 0; status == HSMQ_OK && i < count; i++)
+        self->arrivals[i] = (hsmq_pair){keys[i], i};
+    free(keys);
     if (status != HSMQ_OK)
         return status;
-    for (int rank = 0; rank < context->ranks; rank++)
-        for (uint64_t key; hsmq_mail_take(&self->mail, rank, &key, sizeof key); senders[rank]++) {
-            self->arrivals[self->arrival_count] = (hsmq_pair){key, self->arrival_count};
-            self->arrival_count++;
-        }
     hsmq_sort_pairs(self->arrivals, self->arrivals + count, count);
-    uint64_t own = 0;
     for (size_t i = 0; i < count; i++)
-        own += is_new_key(self, i);
-    return hsmq_sum_ranks(context, own, &self->first, &self->distinct, error);
+        self->own += is_new_key(self, i);
+    return hsmq_sum_ranks(self->context, self->own, &self->first, &self->distinct, error);
 }
 
-static void answer(ranking *self, const size_t *senders)
+static uint64_t *spare_of(const ranking *self)
 {
-    uint64_t *places = (uint64_t *)(self->arrivals + self->arrival_count);
+    return (uint64_t *)(self->arrivals + self->arrival_count);
+}
+
+static hsmq_status answer(const ranking *self, const hsmq_route *route, uint64_t *keys,
+                          hsmq_error *error)
+{
+    uint64_t *places = spare_of(self);
     uint64_t next = self->first;
     for (size_t i = 0; i < self->arrival_count; i++) {
         next += is_new_key(self, i);
         places[self->arrivals[i].minor] = next - 1;
     }
-    for (int rank = 0; rank < self->context->ranks; places += senders[rank++])
-        hsmq_mail_put(&self->mail, rank, places, senders[rank] * sizeof *places);
+    return hsmq_route_reply(route, places, sizeof *places, keys, error);
 }
 
-static hsmq_status deal_slices(ranking *self, uint64_t **slice, hsmq_error *error)
+static int slice_of(size_t index, const void *user)
 {
-    uint64_t place = self->first;
-    for (size_t i = 0; i < self->arrival_count; i++)
+    const ranking *self = user;
+    return hsmq_slice_owner(self->distinct, self->first + index, self->context->ranks);
+}
+
+/* The keys arrive in order of sender, and so ascending. */
+static hsmq_status deal_slices(const ranking *self, uint64_t **slice, hsmq_error *error)
+{
+    uint64_t *keys = spare_of(self);
+    for (size_t i = 0, count = 0; i < self->arrival_count; i++)
         if (is_new_key(self, i))
-            hsmq_mail_put(&self->mail,
-                          hsmq_slice_owner(self->distinct, place++, self->context->ranks),
-                          &self->arrivals[i].major, sizeof(uint64_t));
-    hsmq_status status = hsmq_mail_exchange(&self->mail, error);
-    *slice = self->mail.incoming; /* in order of sender, and so ascending */
-    self->mail.incoming = NULL;
+            keys[count++] = self->arrivals[i].major;
+    hsmq_route *route;
+    hsmq_status status = hsmq_route_create(self->context, self->own, slice_of, self, &route, error);
+    if (status == HSMQ_OK)
+        status = hsmq_route_send(route, keys, sizeof *keys, slice, error);
+    hsmq_route_destroy(route);
     return status;
 }
 
 hsmq_status hsmq_rank_keys(hsmq_context *context, uint64_t *keys, size_t count, uint64_t *distinct,
                            uint64_t **slice, hsmq_error *error)
 {
-    ranking self = {.context = context, .mail = hsmq_mail_open(context)};
-    size_t *senders = hsmq_alloc_zeroed((size_t)context->ranks, sizeof *senders);
+    ranking self = {.context = context, .keys = keys};
+    hsmq_route *route = NULL;
     hsmq_status status = choose_splitters(&self, keys, count, error);
-    for (size_t i = 0; status == HSMQ_OK && i < count; i++)
-        hsmq_mail_put(&self.mail, sorter_of(&self, keys[i]), &keys[i], sizeof *keys);
     if (status == HSMQ_OK)
-        status = hsmq_mail_exchange(&self.mail, error);
+        status = hsmq_route_create(context, count, sorter_of, &self, &route, error);
     if (status == HSMQ_OK)
-        status = sort_arrivals(&self, senders, error);
-    if (status == HSMQ_OK) {
-        answer(&self, senders);
-        status = hsmq_mail_exchange(&self.mail, error);
-    }
-    for (size_t i = 0; status == HSMQ_OK && i < count; i++)
-        hsmq_mail_take(&self.mail, sorter_of(&self, keys[i]), &keys[i], sizeof *keys);
+        status = sort_arrivals(&self, route, error);
+    if (status == HSMQ_OK)
+        status = answer(&self, route, keys, error);
+    hsmq_route_destroy(route);
     if (status == HSMQ_OK && slice)
         status = deal_slices(&self, slice, error);
     *distinct = self.distinct;
-    hsmq_mail_close(&self.mail);
     free(self.splitters);
     free(self.arrivals);
-    free(senders);
     return status;
 }

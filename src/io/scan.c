@@ -1,7 +1,8 @@
 #include "io/scan.h"
 
-#include "graph/mail.h"
-#include "graph/progress.h"
+#include "comm/chunks.h"
+#include "comm/collective.h"
+#include "comm/progress.h"
 #include "io/piece.h"
 
 #define STREAM_STEP_BYTES ((size_t)4 << 20)
@@ -55,9 +56,9 @@ static void start_piece(run *self, unsigned thread)
 }
 
 /* Leaves the count in the parser's `record`. */
-static void count_piece(void *argument, unsigned thread, unsigned threads)
+static void count_piece(void *argument, uint64_t thread, uint64_t end)
 {
-    (void)threads;
+    (void)end;
     run *self = argument;
     worker *own = &self->workers[thread];
     uint64_t records = 0;
@@ -76,7 +77,7 @@ static void count_piece(void *argument, unsigned thread, unsigned threads)
 static hsmq_status place_records(run *self, hsmq_error *error)
 {
     hsmq_scan *scan = self->scan;
-    hsmq_parallel(scan->threads, count_piece, self);
+    hsmq_for_chunks(scan->context, scan->threads, 1, count_piece, self);
     uint64_t own = 0, before, total;
     for (unsigned thread = 0; thread < scan->threads; thread++)
         own += scan->parsers[thread].record;
@@ -103,9 +104,9 @@ static hsmq_status parse_lines(hsmq_parser *parser, const hsmq_grammar *grammar,
     }
 }
 
-static void parse_piece(void *argument, unsigned thread, unsigned threads)
+static void parse_piece(void *argument, uint64_t thread, uint64_t end)
 {
-    (void)threads;
+    (void)end;
     run *self = argument;
     worker *own = &self->workers[thread];
     hsmq_parser *parser = &self->scan->parsers[thread];
@@ -151,7 +152,7 @@ static hsmq_status scan_window(run *self, hsmq_error *error)
     hsmq_status status = self->grammar->count_records ? place_records(self, error) : HSMQ_OK;
     if (status != HSMQ_OK)
         return status;
-    hsmq_parallel(self->scan->threads, parse_piece, self);
+    hsmq_for_chunks(self->scan->context, self->scan->threads, 1, parse_piece, self);
     return report_first_failure(self, error);
 }
 

@@ -1,7 +1,7 @@
 /* The way from a file, a generator or a caller's arcs to a graph: rows in slices, then the options'
  * changes to them, then the partition. */
 #include "base/clock.h"
-#include "graph/collective.h"
+#include "comm/collective.h"
 #include "graph/generate.h"
 #include "graph/weights.h"
 #include "io/format.h"

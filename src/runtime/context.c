@@ -7,11 +7,19 @@ typedef struct whole_context {
     hsmq_runtime runtime;
 } whole_context;
 
-static void count_threads(hsmq_context *context)
+/* Tells the layers below how many threads to run, and where. */
+static void place_threads(hsmq_context *context)
 {
     const hsmq_runtime *runtime = context->runtime;
     context->threads = runtime->settings.threads > 0 ? (int)runtime->settings.threads
                                                      : (int)hsmq_machine_cores(runtime->machine);
+    bool pinned = runtime->settings.pin != 0;
+    context->placement = (hsmq_placement){.machine = runtime->machine,
+                                          .crowded = hsmq_machine_crowded,
+                                          .pin = pinned ? hsmq_machine_pin : NULL,
+                                          .unpin = pinned ? hsmq_machine_unpin : NULL};
+    hsmq_team_destroy(context->team);
+    context->team = NULL;
 }
 
 static hsmq_status create(MPI_Comm comm, hsmq_context **created, hsmq_error *error)
@@ -38,7 +46,7 @@ static hsmq_status create(MPI_Comm comm, hsmq_context **created, hsmq_error *err
 
     whole->runtime.settings = HSMQ_SETTINGS_UNSET;
     context->runtime = &whole->runtime;
-    count_threads(context);
+    place_threads(context);
     *created = context;
     return HSMQ_OK;
 }
@@ -61,6 +69,7 @@ void hsmq_context_destroy(hsmq_context *context)
 {
     if (!context)
         return;
+    hsmq_team_destroy(context->team);
     hsmq_machine_destroy(context->runtime->machine);
     hsmq_comm_close(context);
     free(context);
@@ -73,7 +82,7 @@ hsmq_status hsmq_set(hsmq_context *context, const char *name, const char *value,
         hsmq_agree(context, hsmq_settings_change(&changed, name, value, error), error);
     if (status == HSMQ_OK) {
         context->runtime->settings = changed;
-        count_threads(context);
+        place_threads(context);
     }
     return status;
 }

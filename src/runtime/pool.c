@@ -99,8 +99,7 @@ static hsmq_status build(hsmq_pool *pool, const hsmq_pool_options *options, hsmq
     if (!create_schedulers(pool))
         return hsmq_out_of_memory(error, "the scheduler");
 
-    status =
-        hsmq_team_create(runtime->machine, workers, runtime->settings.pin != 0, &pool->team, error);
+    status = hsmq_team_create(&pool->context->placement, workers, &pool->team, error);
     if (status != HSMQ_OK)
         return status;
     hsmq_team_run(pool->team, equip, pool);

@@ -2,11 +2,11 @@
 #ifndef HSMQ_RUNTIME_POOL_H
 #define HSMQ_RUNTIME_POOL_H
 
+#include "base/bell.h"
 #include "base/clock.h"
-#include "runtime/bell.h"
+#include "base/team.h"
 #include "runtime/pace.h"
 #include "runtime/runtime.h"
-#include "runtime/team.h"
 
 #include <hsmq/hsmq.h>
 

@@ -2,8 +2,8 @@
  * runs each task of a growing tree exactly once. `test_schedulers_stress ROUNDS FIRST_SEED` runs
  * more. */
 #include "base/memory.h"
-#include "base/parallel.h"
 #include "base/random.h"
+#include "base/team.h"
 #include "fixture.h"
 
 #include <sched.h>
@@ -87,12 +87,12 @@ static void run_task(forest *f, unsigned worker, const uint64_t *task)
 
 /* In the second half a worker leaves for good at its first empty pop. All tasks are then run only
  * if the scheduler keeps the promise that termination rests on. */
-static void work(void *argument, unsigned worker, unsigned workers)
+static void work(void *argument, unsigned worker)
 {
     forest *f = argument;
     const hsmq_sched_ops *ops = f->scheduler.ops;
     void *self = f->scheduler.self;
-    hsmq_random random = hsmq_random_stream(f->config.seed, workers + worker);
+    hsmq_random random = hsmq_random_stream(f->config.seed, f->config.workers + worker);
     if (worker == 0)
         push_range(f, worker, 0, 1);
     for (unsigned done = 0; done < f->stop_after && !f->faults;) {
@@ -122,7 +122,11 @@ static void run_until(forest *f, unsigned stop_after)
         f->runs[id] = 0;
         f->written[id] = false;
     }
-    hsmq_parallel(f->config.workers, work, f);
+    hsmq_team *team;
+    assert_int_equal(hsmq_team_create(&(hsmq_placement){0}, f->config.workers, &team, NULL),
+                     HSMQ_OK);
+    hsmq_team_run(team, work, f);
+    hsmq_team_destroy(team);
     f->scheduler.ops->clear(f->scheduler.self);
 }
 

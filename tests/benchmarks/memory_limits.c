@@ -1,7 +1,8 @@
 /* What the machine's memory can do for all workers together: the floor under any graph search. */
 #include "base/clock.h"
-#include "base/parallel.h"
 #include "base/random.h"
+#include "base/slice.h"
+#include "base/team.h"
 
 #include <hsmq/context.h>
 
@@ -18,30 +19,30 @@ enum {
 
 typedef struct probe {
     uint64_t *words;
+    unsigned threads;
     _Atomic uint64_t sum; /* keeps the reads from being optimised away */
 } probe;
 
-static void stream(void *argument, unsigned index, unsigned count)
+static void stream(void *argument, unsigned index)
 {
     probe *shared = argument;
-    uint64_t sum = 0, end = hsmq_slice_start(WORDS, index + 1, count);
-    for (uint64_t i = hsmq_slice_start(WORDS, index, count); i < end; i++)
+    uint64_t sum = 0, end = hsmq_slice_start(WORDS, index + 1, shared->threads);
+    for (uint64_t i = hsmq_slice_start(WORDS, index, shared->threads); i < end; i++)
         sum += shared->words[i];
     shared->sum += sum;
 }
 
-static void scatter(void *argument, unsigned index, unsigned count)
+static void scatter(void *argument, unsigned index)
 {
     probe *shared = argument;
     uint64_t sum = 0;
-    for (uint64_t i = index; i < READS; i += count)
+    for (uint64_t i = index; i < READS; i += shared->threads)
         sum += shared->words[i * UINT64_C(0x9e3779b97f4a7c15) >> 39];
     shared->sum += sum;
 }
 
-static void chase(void *argument, unsigned index, unsigned count)
+static void chase(void *argument, unsigned index)
 {
-    (void)count;
     probe *shared = argument;
     uint64_t at = index;
     for (uint64_t i = 0; i < READS; i++)
@@ -49,15 +50,20 @@ static void chase(void *argument, unsigned index, unsigned count)
     shared->sum += at;
 }
 
-static double best_seconds(unsigned threads, hsmq_parallel_job *job, probe *shared)
+static double best_seconds(unsigned threads, hsmq_team_job *job, probe *shared)
 {
+    hsmq_team *team;
+    if (hsmq_team_create(&(hsmq_placement){0}, threads, &team, NULL) != HSMQ_OK)
+        exit(EXIT_FAILURE);
+    shared->threads = threads;
     double best = 1e9;
     for (int round = 0; round < ROUNDS; round++) {
         double start = hsmq_clock_seconds();
-        hsmq_parallel(threads, job, shared);
+        hsmq_team_run(team, job, shared);
         double seconds = hsmq_clock_seconds() - start;
         best = seconds < best ? seconds : best;
     }
+    hsmq_team_destroy(team);
     return best;
 }
 

@@ -1,8 +1,9 @@
 /* The collectives, with a transfer limit so small that everything is split. */
-#include "comm/context.h"
+#include "comm/route.h"
 
 #include <setjmp.h>
 #include <stdarg.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <time.h>
 
@@ -104,6 +105,94 @@ static void shuffles_keep_order(void **state)
     free(received);
 }
 
+typedef struct letter {
+    int32_t to, from, index;
+} letter;
+
+static int addressee(size_t index, const void *letters)
+{
+    return ((const letter *)letters)[index].to;
+}
+
+/* Rank 0 writes none, and the last rank gets none unless it is alone. */
+static hsmq_array write_letters(void)
+{
+    hsmq_array letters = {0};
+    for (int i = 0; i < 100 && (context.rank > 0 || context.ranks == 1); i++) {
+        letter next = {context.ranks == 1 ? 0 : i * i % (context.ranks - 1), context.rank, i};
+        hsmq_array_append(&letters, &next, 1, sizeof next);
+    }
+    return letters;
+}
+
+static void records_reach_their_ranks_in_order(void **state)
+{
+    (void)state;
+    hsmq_array letters = write_letters();
+    uint64_t lost = letters.count;
+    assert_int_equal(hsmq_route_records(&context, &letters, sizeof(letter), NULL), HSMQ_OK);
+    const letter *got = letters.items;
+    for (size_t i = 0; i < letters.count; i++) {
+        assert_int_equal(got[i].to, context.rank);
+        assert_true(i == 0 ||
+                    got[i - 1].from * 100 + got[i - 1].index < got[i].from * 100 + got[i].index);
+    }
+    lost -= letters.count;
+    assert_int_equal(hsmq_reduce(&context, HSMQ_SUM, &lost, 1, NULL), HSMQ_OK);
+    assert_int_equal(lost, 0);
+    free(letters.items);
+}
+
+static void replies_and_texts_find_their_way(void **state)
+{
+    (void)state;
+    hsmq_array letters = write_letters();
+    char words[100][32], **arrived, **echoes;
+    const char *texts[100];
+    for (size_t i = 0; i < letters.count; i++) {
+        (void)snprintf(words[i], sizeof words[i], "%.*zu", (int)(i % 20), i);
+        texts[i] = words[i];
+    }
+    hsmq_route *route;
+    letter *got, replies[100];
+    assert_int_equal(
+        hsmq_route_create(&context, letters.count, addressee, letters.items, &route, NULL),
+        HSMQ_OK);
+    assert_int_equal(hsmq_route_send(route, letters.items, sizeof *got, &got, NULL), HSMQ_OK);
+    assert_int_equal(hsmq_route_send_texts(route, texts, &arrived, NULL), HSMQ_OK);
+    for (size_t i = 0; i < hsmq_route_arrivals(route); i++)
+        assert_int_equal(strtol(arrived[i], NULL, 10), got[i].index);
+    assert_int_equal(hsmq_route_reply(route, got, sizeof *got, replies, NULL), HSMQ_OK);
+    assert_int_equal(hsmq_route_reply_texts(route, (const char **)arrived, &echoes, NULL), HSMQ_OK);
+    for (size_t i = 0; i < letters.count; i++) {
+        assert_memory_equal(&replies[i], (letter *)letters.items + i, sizeof *replies);
+        assert_string_equal(echoes[i], texts[i]);
+    }
+    hsmq_route_destroy(route);
+    free(letters.items);
+    free(got);
+    free(arrived);
+    free(echoes);
+}
+
+static void one_bad_array_of_records_fails_all(void **state)
+{
+    (void)state;
+    hsmq_error error;
+    hsmq_array letters = {0};
+    if (context.rank == context.ranks - 1)
+        hsmq_array_append(&letters, &(letter){.to = context.ranks}, 1, sizeof(letter));
+    assert_int_equal(hsmq_route_records(&context, &letters, sizeof(letter), &error),
+                     HSMQ_ERROR_USAGE);
+    assert_non_null(strstr(error.message, "item 0 is routed to rank"));
+    assert_null(letters.items);
+
+    if (context.rank == 0)
+        assert_false(hsmq_array_reserve(&letters, SIZE_MAX / 2, sizeof(letter)));
+    assert_int_equal(hsmq_route_records(&context, &letters, sizeof(letter), NULL),
+                     HSMQ_ERROR_MEMORY);
+}
+
 static void one_rank_without_memory_fails_all(void **state)
 {
     (void)state;
@@ -135,6 +224,9 @@ int main(void)
         cmocka_unit_test(reductions_are_unsigned),
         cmocka_unit_test(broadcasts_arrive_whole),
         cmocka_unit_test(shuffles_keep_order),
+        cmocka_unit_test(records_reach_their_ranks_in_order),
+        cmocka_unit_test(replies_and_texts_find_their_way),
+        cmocka_unit_test(one_bad_array_of_records_fails_all),
         cmocka_unit_test(one_rank_without_memory_fails_all),
         cmocka_unit_test(waiting_leaves_the_core_free),
     };

@@ -1,7 +1,7 @@
 #include "fixture.h"
 
-#include "base/parallel.h"
 #include "base/random.h"
+#include "base/slice.h"
 
 #include <hsmq/mpi.h>
 

@@ -1,9 +1,8 @@
 #include "io/bytes/section.h"
 
-#include "graph/chunks.h"
-#include "graph/collective.h"
-#include "graph/mail.h"
-#include "graph/progress.h"
+#include "comm/chunks.h"
+#include "comm/collective.h"
+#include "comm/progress.h"
 
 #include <inttypes.h>
 #include <string.h>

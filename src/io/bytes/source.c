@@ -2,7 +2,7 @@
 #include "io/bytes/source.h"
 
 #include "base/compiler.h"
-#include "graph/collective.h"
+#include "comm/collective.h"
 #include "io/bytes/stream.h"
 #include "io/text.h"
 

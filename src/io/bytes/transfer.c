@@ -2,8 +2,9 @@
 #include "io/bytes/source.h"
 
 #include "base/compiler.h"
-#include "base/parallel.h"
-#include "graph/collective.h"
+#include "base/slice.h"
+#include "comm/chunks.h"
+#include "comm/collective.h"
 #include "io/bytes/stream.h"
 #include "io/text.h"
 
@@ -108,13 +109,11 @@ typedef struct range {
     hsmq_error failure;
 } range;
 
-static void read_slice(void *argument, unsigned index, unsigned count)
+static void read_slice(void *argument, uint64_t start, uint64_t end)
 {
     range *whole = argument;
-    uint64_t start = hsmq_slice_start(whole->size, index, count);
-    uint64_t size = hsmq_slice_start(whole->size, index + 1, count) - start;
     hsmq_error error;
-    if (hsmq_source_pread(whole->source, whole->offset + start, whole->data + start, size,
+    if (hsmq_source_pread(whole->source, whole->offset + start, whole->data + start, end - start,
                           &error) != HSMQ_OK &&
         !atomic_exchange(&whole->failed, true))
         whole->failure = error;
@@ -129,8 +128,7 @@ static hsmq_status read_of_file(const hsmq_source *source, uint64_t offset, uint
     if (!*data)
         return hsmq_out_of_memory(error, "a part of the file");
     range whole = {.source = source, .offset = offset, .size = size, .data = *data};
-    unsigned threads = size > STEP_BYTES ? (unsigned)HSMQ_MAX_OF(source->context->threads, 1) : 1;
-    hsmq_parallel(threads, read_slice, &whole);
+    hsmq_for_chunks(source->context, size, STEP_BYTES, read_slice, &whole);
     return whole.failed ? hsmq_error_set(error, whole.failure.status, "%s", whole.failure.message)
                         : HSMQ_OK;
 }

@@ -1,6 +1,6 @@
 /* Galois's binary .gr, little-endian: the header, the end of each vertex's arcs in 64 bits, the
  * heads in 32 bits (64 in version 2), padding to an even count, and the weights. Ids start at 0. */
-#include "graph/mail.h"
+#include "comm/collective.h"
 #include "io/format.h"
 #include "io/parser.h"
 

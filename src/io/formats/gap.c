@@ -2,7 +2,7 @@
  * counts give its arcs and vertices. Then come the rows' starts, the end of the last row, and the
  * arcs: a 32-bit head each in a .sg, and a head and a 32-bit weight in a .wsg. A directed graph
  * repeats those arrays for its reverse. */
-#include "graph/collective.h"
+#include "comm/collective.h"
 #include "graph/weights.h"
 #include "io/bytes/section.h"
 #include "io/format.h"

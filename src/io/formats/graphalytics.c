@@ -1,6 +1,6 @@
 /* LDBC Graphalytics: NAME.v lists the vertices, NAME.e the edges with their properties, and
  * NAME.properties says whether those are directed. Any of the three stands for the graph. */
-#include "graph/collective.h"
+#include "comm/collective.h"
 #include "io/numbering.h"
 #include "io/table/table.h"
 

@@ -1,7 +1,6 @@
 /* Our own format: a header and the arrays of the graph as they lie in memory. docs/hsg.md has the
  * layout. */
-#include "graph/collective.h"
-#include "graph/mail.h"
+#include "comm/collective.h"
 #include "graph/weights.h"
 #include "io/bytes/section.h"
 #include "io/format.h"

@@ -1,6 +1,6 @@
 /* Ligra's and PBBS's adjacency graph: a keyword, n and m, then each vertex's first arc, each arc's
  * head and perhaps each arc's weight, all parted by any white space. Ids start at 0. */
-#include "graph/mail.h"
+#include "comm/collective.h"
 #include "io/scan.h"
 
 #include <math.h>

@@ -1,6 +1,6 @@
 /* The grid maps of Sturtevant's MovingAI benchmarks. The cell in column x and row y is vertex
  * y * width + x. It has edges to its eight neighbours, but none that cuts a corner. */
-#include "graph/collective.h"
+#include "comm/collective.h"
 #include "io/format.h"
 #include "io/parser.h"
 

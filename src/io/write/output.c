@@ -3,8 +3,8 @@
 #include "io/write/output.h"
 
 #include "base/compiler.h"
-#include "graph/collective.h"
-#include "graph/progress.h"
+#include "comm/collective.h"
+#include "comm/progress.h"
 #include "io/bytes/source.h"
 #include "io/write/draft.h"
 

@@ -1,8 +1,8 @@
 #include "io/write/print.h"
 
-#include "graph/chunks.h"
-#include "graph/collective.h"
-#include "graph/progress.h"
+#include "comm/chunks.h"
+#include "comm/collective.h"
+#include "comm/progress.h"
 #include "io/table/row.h"
 #include "io/write/output.h"
 

@@ -1,9 +1,9 @@
 /* Results as tab-separated lines. Each goes to the rank whose slice holds its vertex, which knows
  * the id and the order. */
+#include "comm/collective.h"
+#include "comm/route.h"
 #include "graph/arcs.h"
-#include "graph/collective.h"
 #include "graph/graph.h"
-#include "graph/route.h"
 #include "io/write/output.h"
 #include "io/write/print.h"
 
@@ -108,16 +108,16 @@ static hsmq_status bring_to_slices(const hsmq_graph *graph, const hsmq_rows *sli
                                    const uint64_t *values, uint64_t **sliced, hsmq_error *error)
 {
     const hsmq_rows *rows = &graph->rows;
-    hsmq_route route;
+    hsmq_route *route = NULL;
     uint32_t *numbers = NULL;
     uint64_t *arrived = NULL;
     hsmq_status status = hsmq_route_to_slices(graph->context, rows->total_vertices, rows->numbers,
                                               rows->count, &route, error);
     if (!status)
-        status = hsmq_route_send(&route, rows->numbers, sizeof *numbers, &numbers, error);
+        status = hsmq_route_send(route, rows->numbers, sizeof *numbers, &numbers, error);
     if (!status)
-        status = hsmq_route_send(&route, values, sizeof *values, &arrived, error);
-    hsmq_route_free(&route);
+        status = hsmq_route_send(route, values, sizeof *values, &arrived, error);
+    hsmq_route_destroy(route);
     if (!status) {
         *sliced = hsmq_alloc(slice->count, sizeof **sliced);
         status = hsmq_agree_on_memory(graph->context, *sliced, WHAT, error);

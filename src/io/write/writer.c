@@ -1,6 +1,6 @@
 #include "io/write/writer.h"
 
-#include "graph/mail.h"
+#include "comm/route.h"
 #include "io/table/row.h"
 #include "io/write/output.h"
 
@@ -107,22 +107,22 @@ static hsmq_status count_isolated(const hsmq_writer *writer, uint64_t *isolated,
 {
     hsmq_context *context = writer->context;
     const hsmq_rows *rows = writer->rows;
-    hsmq_mail mail = hsmq_mail_open(context);
-    for (uint64_t arc = 0; !rows->symmetric && arc < hsmq_rows_arcs(rows); arc++)
-        hsmq_mail_put(&mail,
-                      hsmq_slice_owner(rows->total_vertices, rows->heads[arc], context->ranks),
-                      &rows->heads[arc], sizeof *rows->heads);
     bool *entered = hsmq_alloc_zeroed(rows->count, sizeof *entered);
+    hsmq_route *route = NULL;
+    uint32_t *heads = NULL;
     hsmq_status status = hsmq_agree_on_memory(context, entered != NULL, "writing the graph", error);
     if (status == HSMQ_OK)
-        status = hsmq_mail_exchange(&mail, error);
-    for (int rank = 0; status == HSMQ_OK && rank < context->ranks; rank++)
-        for (uint32_t head; hsmq_mail_take(&mail, rank, &head, sizeof head);)
-            entered[head - rows->first] = true;
+        status = hsmq_route_to_slices(context, rows->total_vertices, rows->heads,
+                                      rows->symmetric ? 0 : hsmq_rows_arcs(rows), &route, error);
+    if (status == HSMQ_OK)
+        status = hsmq_route_send(route, rows->heads, sizeof *heads, &heads, error);
+    for (size_t i = 0; status == HSMQ_OK && i < route->arrivals; i++)
+        entered[heads[i] - rows->first] = true;
     *isolated = 0;
     for (uint32_t row = 0; status == HSMQ_OK && row < rows->count; row++)
         *isolated += !entered[row] && rows->first_arc[row] == rows->first_arc[row + 1];
-    hsmq_mail_close(&mail);
+    hsmq_route_destroy(route);
+    free(heads);
     free(entered);
     return status == HSMQ_OK ? hsmq_reduce(context, HSMQ_SUM, isolated, 1, error) : status;
 }

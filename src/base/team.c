@@ -1,7 +1,7 @@
-#include "runtime/team.h"
+#include "base/team.h"
 
+#include "base/bell.h"
 #include "base/memory.h"
-#include "runtime/bell.h"
 
 #include <signal.h>
 #include <string.h>
@@ -12,9 +12,9 @@ typedef struct member {
 } member;
 
 struct hsmq_team {
-    const hsmq_machine *machine;
+    hsmq_placement placement;
     unsigned size, started;
-    bool pinned, crowded;
+    bool crowded;
     hsmq_team_job *job; /* NULL dismisses the team */
     void *argument;
     _Atomic unsigned unfinished;
@@ -27,8 +27,8 @@ static void *serve(void *argument)
     member *me = argument;
     hsmq_team *team = me->team;
     unsigned index = (unsigned)(me - team->members);
-    if (team->pinned)
-        hsmq_machine_pin(team->machine, index, team->size);
+    if (team->placement.pin)
+        team->placement.pin(team->placement.machine, index, team->size);
 
     for (unsigned jobs = 0;; jobs++) {
         hsmq_bell_await(&team->start, jobs, team->crowded);
@@ -49,13 +49,13 @@ void hsmq_team_run(hsmq_team *team, hsmq_team_job *job, void *argument)
     atomic_store_explicit(&team->unfinished, team->size - 1, memory_order_relaxed);
     hsmq_bell_ring(&team->start);
 
-    if (team->pinned)
-        hsmq_machine_pin(team->machine, 0, team->size);
+    if (team->placement.pin)
+        team->placement.pin(team->placement.machine, 0, team->size);
     job(argument, 0);
     if (team->size > 1)
         hsmq_bell_await(&team->finish, finished, team->crowded);
-    if (team->pinned)
-        hsmq_machine_unpin(team->machine);
+    if (team->placement.unpin)
+        team->placement.unpin(team->placement.machine);
 }
 
 hsmq_status hsmq_thread_start(pthread_t *thread, void *(*body)(void *), void *argument,
@@ -80,16 +80,15 @@ hsmq_status hsmq_thread_start(pthread_t *thread, void *(*body)(void *), void *ar
                           strerror_r(failure, reason, sizeof reason));
 }
 
-hsmq_status hsmq_team_create(const hsmq_machine *machine, unsigned members, bool pinned,
-                             hsmq_team **created, hsmq_error *error)
+hsmq_status hsmq_team_create(const hsmq_placement *placement, unsigned members, hsmq_team **created,
+                             hsmq_error *error)
 {
     hsmq_team *team = hsmq_alloc_zeroed(1, sizeof *team + members * sizeof *team->members);
     if (!team)
         return hsmq_out_of_memory(error, "the workers");
-    team->machine = machine;
+    team->placement = *placement;
     team->size = members;
-    team->pinned = pinned;
-    team->crowded = hsmq_machine_crowded(machine, members);
+    team->crowded = !placement->crowded || placement->crowded(placement->machine, members);
     hsmq_bell_init(&team->start);
     hsmq_bell_init(&team->finish);
 

@@ -1,6 +1,6 @@
 /* Tells the logger, on rank 0, how a long phase is going. A short phase says nothing. */
-#ifndef HSMQ_GRAPH_PROGRESS_H
-#define HSMQ_GRAPH_PROGRESS_H
+#ifndef HSMQ_COMM_PROGRESS_H
+#define HSMQ_COMM_PROGRESS_H
 
 #include "comm/context.h"
 

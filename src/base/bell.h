@@ -1,6 +1,6 @@
 /* Waiting for other threads without burning a core. */
-#ifndef HSMQ_RUNTIME_BELL_H
-#define HSMQ_RUNTIME_BELL_H
+#ifndef HSMQ_BASE_BELL_H
+#define HSMQ_BASE_BELL_H
 
 #include <pthread.h>
 #include <stdatomic.h>

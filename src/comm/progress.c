@@ -1,4 +1,4 @@
-#include "graph/progress.h"
+#include "comm/progress.h"
 
 #include "base/clock.h"
 

@@ -1,4 +1,4 @@
-#include "runtime/bell.h"
+#include "base/bell.h"
 
 #include "base/clock.h"
 #include "base/compiler.h"

@@ -1,4 +1,5 @@
-#include "graph/collective.h"
+/* Small things that the ranks check, add up and tell each other. */
+#include "comm/collective.h"
 
 #include "comm/wait.h"
 
@@ -46,9 +47,21 @@ hsmq_status hsmq_sum_before(hsmq_context *context, uint64_t own, uint64_t *sum, 
     return status;
 }
 
+hsmq_status hsmq_sum_ranks(hsmq_context *context, uint64_t own, uint64_t *before, uint64_t *total,
+                           hsmq_error *error)
+{
+    *total = own;
+    hsmq_status status = hsmq_sum_before(context, own, before, error);
+    return status ? status : hsmq_reduce(context, HSMQ_SUM, total, 1, error);
+}
+
 hsmq_status hsmq_swap_counts(hsmq_context *context, const size_t *told, size_t *heard,
                              hsmq_error *error)
 {
+    if (context->ranks == 1) {
+        *heard = *told;
+        return HSMQ_OK;
+    }
     MPI_Request request;
     pthread_mutex_lock(&context->mpi_turn);
     int result = MPI_Ialltoall(told, sizeof *told, MPI_BYTE, heard, sizeof *heard, MPI_BYTE,
@@ -67,5 +80,24 @@ hsmq_status hsmq_gather_starts(hsmq_context *context, uint32_t count, uint32_t *
     starts[0] = 0;
     for (int rank = 0; rank < context->ranks; rank++)
         starts[rank + 1] += starts[rank];
+    return status;
+}
+
+hsmq_status hsmq_gather_values(hsmq_context *context, const uint64_t *values, size_t count,
+                               uint64_t **all, hsmq_error *error)
+{
+    *all = hsmq_alloc(count * (size_t)context->ranks, sizeof **all);
+    hsmq_status status = hsmq_agree_on_memory(context, *all, "the ranks' counts", error);
+    if (!status) {
+        MPI_Request request;
+        pthread_mutex_lock(&context->mpi_turn);
+        int result = MPI_Iallgather(values, (int)count, MPI_UINT64_T, *all, (int)count,
+                                    MPI_UINT64_T, context->comm, &request);
+        status = hsmq_finish_request(context, result, &request, error);
+    }
+    if (status) {
+        free(*all);
+        *all = NULL;
+    }
     return status;
 }

@@ -1,0 +1,17 @@
+/* Loops that a rank's threads share outside runs, as for loading and writing. */
+#ifndef HSMQ_COMM_CHUNKS_H
+#define HSMQ_COMM_CHUNKS_H
+
+#include "comm/context.h"
+
+/* So many cheap steps repay waking a thread. */
+#define HSMQ_GRAIN ((uint64_t)1 << 15)
+
+typedef void hsmq_chunk_body(void *argument, uint64_t begin, uint64_t end);
+
+/* Cuts [0, count) into chunks of `grain`, which the context's team takes in turn, and waits for
+ * all. Where the team cannot be had, the caller takes them all, so none may wait for another. */
+void hsmq_for_chunks(hsmq_context *context, uint64_t count, uint64_t grain, hsmq_chunk_body *body,
+                     void *argument);
+
+#endif
