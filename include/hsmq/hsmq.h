@@ -41,6 +41,13 @@ typedef struct hsmq_stats {
     double seconds;
     bool stopped;   /* by hsmq_stop or the progress callback */
     bool timed_out; /* by the time limit */
+
+    uint64_t work; /* as given to hsmq_report_work */
+
+    /* Summed over the workers. */
+    double idle_seconds;    /* without a task, and with none on its way */
+    double network_seconds; /* talking to other ranks, or waiting for what they had sent */
+    double held_seconds;    /* held back, because running ahead was wasting work */
 } hsmq_stats;
 
 typedef struct hsmq_pool_options {
@@ -106,6 +113,11 @@ HSMQ_API void *hsmq_pool_worker_state(hsmq_pool *pool, int index);
 /* Tells the scheduler how the current batch went: `stale` tasks were dropped unrun, and `wasted`
  * ones redid work that ran too early. The more waste, the closer it keeps to priority order. */
 HSMQ_API void hsmq_report(hsmq_worker *worker, size_t stale, size_t wasted);
+
+/* Where tasks differ in cost, weighs them by a unit of the program's own, such as arcs: so much
+ * `work` was done, and `wasted` of it had been done before. The scheduler then heeds this waste
+ * instead. What a loop body reports counts towards the next run. */
+HSMQ_API void hsmq_report_work(hsmq_worker *worker, uint64_t work, uint64_t wasted);
 
 /* The best-so-far bound of a search: HSMQ_NO_BOUND as a run starts, then the least value that has
  * reached this rank. hsmq_tighten_bound returns whether `bound` was below it. */

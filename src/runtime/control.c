@@ -9,6 +9,12 @@ void hsmq_report(hsmq_worker *worker, size_t stale, size_t wasted)
     hsmq_tally_add(&worker->wasted_tasks, wasted);
 }
 
+void hsmq_report_work(hsmq_worker *worker, uint64_t work, uint64_t wasted)
+{
+    (void)wasted;
+    hsmq_tally_add(&worker->work, work);
+}
+
 uint64_t hsmq_bound(const hsmq_worker *worker)
 {
     return atomic_load_explicit(&worker->pool->bound, memory_order_relaxed);

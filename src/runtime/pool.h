@@ -49,7 +49,8 @@ struct hsmq_worker {
     double waste;      /* the share of recent work that was wasted */
     hsmq_stats judged; /* the counts when `waste` was last worked out */
     hsmq_pace pace;
-    hsmq_tally tasks, stale_tasks, wasted_tasks;
+    hsmq_tally tasks, stale_tasks, wasted_tasks, work;
+    hsmq_tally idle_time, network_time, held_time; /* in nanoseconds */
 
     /* About the best priority that it holds, for other workers to read. */
     alignas(HSMQ_CACHE_LINE) _Atomic uint64_t top;

@@ -15,9 +15,14 @@ hsmq_stats hsmq_pool_tally(const hsmq_pool *pool)
                         .stopped = hsmq_flag(&pool->stopped),
                         .timed_out = hsmq_flag(&pool->timed_out)};
     for (unsigned i = 0; i < pool->worker_count; i++) {
-        stats.tasks += hsmq_tally_read(&pool->workers[i].tasks);
-        stats.stale_tasks += hsmq_tally_read(&pool->workers[i].stale_tasks);
-        stats.wasted_tasks += hsmq_tally_read(&pool->workers[i].wasted_tasks);
+        const hsmq_worker *worker = &pool->workers[i];
+        stats.tasks += hsmq_tally_read(&worker->tasks);
+        stats.stale_tasks += hsmq_tally_read(&worker->stale_tasks);
+        stats.wasted_tasks += hsmq_tally_read(&worker->wasted_tasks);
+        stats.work += hsmq_tally_read(&worker->work);
+        stats.idle_seconds += (double)hsmq_tally_read(&worker->idle_time) * 1e-9;
+        stats.network_seconds += (double)hsmq_tally_read(&worker->network_time) * 1e-9;
+        stats.held_seconds += (double)hsmq_tally_read(&worker->held_time) * 1e-9;
     }
     if (pool->exchange) {
         hsmq_exchange_traffic traffic = hsmq_exchange_received(pool->exchange);
@@ -51,11 +56,16 @@ static hsmq_status conclude(hsmq_pool *pool, hsmq_status status, hsmq_error *err
                           &stats->moved_tasks,
                           &stats->remote_batches,
                           &stats->remote_bytes,
+                          &stats->work,
                           &stopped,
                           &timed_out};
-    uint64_t sums[HSMQ_COUNT_OF(counts)];
+    double *times[] = {&stats->idle_seconds, &stats->network_seconds, &stats->held_seconds};
+    uint64_t sums[HSMQ_COUNT_OF(counts) + HSMQ_COUNT_OF(times)];
+    uint64_t *nanoseconds = sums + HSMQ_COUNT_OF(counts);
     for (size_t i = 0; i < HSMQ_COUNT_OF(counts); i++)
         sums[i] = *counts[i];
+    for (size_t i = 0; i < HSMQ_COUNT_OF(times); i++)
+        nanoseconds[i] = (uint64_t)(*times[i] * 1e9);
     /* The least of the negated times is the slowest rank's. */
     uint64_t minima[] = {stats->bound, hsmq_priority_from_double(-stats->seconds)};
 
@@ -63,6 +73,8 @@ static hsmq_status conclude(hsmq_pool *pool, hsmq_status status, hsmq_error *err
                                     HSMQ_COUNT_OF(minima), error);
     for (size_t i = 0; i < HSMQ_COUNT_OF(counts); i++)
         *counts[i] = sums[i];
+    for (size_t i = 0; i < HSMQ_COUNT_OF(times); i++)
+        *times[i] = (double)nanoseconds[i] * 1e-9;
     stats->stopped = stopped > 0;
     stats->timed_out = timed_out > 0;
     stats->bound = minima[0];
@@ -101,9 +113,11 @@ static void reset(hsmq_pool *pool)
             pool->sched_ops->clear(pool->schedulers[kind]);
     for (unsigned i = 0; i < pool->worker_count; i++) {
         hsmq_worker *worker = &pool->workers[i];
-        hsmq_tally_set(&worker->tasks, 0);
-        hsmq_tally_set(&worker->stale_tasks, 0);
-        hsmq_tally_set(&worker->wasted_tasks, 0);
+        hsmq_tally *tallies[] = {&worker->tasks,    &worker->stale_tasks, &worker->wasted_tasks,
+                                 &worker->work,     &worker->idle_time,   &worker->network_time,
+                                 &worker->held_time};
+        for (size_t k = 0; k < HSMQ_COUNT_OF(tallies); k++)
+            hsmq_tally_set(tallies[k], 0);
         worker->judged = (hsmq_stats){0};
         worker->waste = 0;
         worker->pace.marks = worker->pace.next_mark = 0;

@@ -117,9 +117,11 @@ static bool await_work(hsmq_worker *worker)
     hsmq_announce(worker, HSMQ_EVENT_IDLE);
     become_idle(worker);
 
-    uint64_t since = hsmq_clock_nanoseconds();
+    uint64_t start = hsmq_clock_nanoseconds(), since = start;
+    uint64_t idle_before = hsmq_tally_read(&worker->idle_time);
     hsmq_standby standby = {0};
     while (!hsmq_flag(&pool->over)) {
+        hsmq_tally_set(&worker->idle_time, idle_before + hsmq_clock_nanoseconds() - start);
         if (has_moved(attend(worker, true)))
             since = hsmq_clock_nanoseconds();
         if (worker->busy || (sees_work(worker) && hsmq_standby_ends(&standby, pool))) {
