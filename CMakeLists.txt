@@ -1,8 +1,11 @@
 cmake_minimum_required(VERSION 3.18)
-project(hsmq VERSION 0.1.0 LANGUAGES C
+file(STRINGS include/hsmq/version.h HSMQ_VERSION REGEX "define HSMQ_VERSION ")
+string(REGEX MATCH "[0-9.]+" HSMQ_VERSION "${HSMQ_VERSION}")
+project(hsmq VERSION ${HSMQ_VERSION} LANGUAGES C
         DESCRIPTION "Relaxed priority scheduler for threads and MPI ranks")
 
 string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" HSMQ_TOP_LEVEL)
+option(HSMQ_CORE_ONLY "Build the scheduler alone, without METIS, libarchive and zlib" OFF)
 option(HSMQ_BUILD_APPS "Build the hsmq command and the examples" ${HSMQ_TOP_LEVEL})
 option(HSMQ_BUILD_TESTS "Build the tests" ${HSMQ_TOP_LEVEL})
 option(HSMQ_INSTALL "Add the rules to install and package hsmq" ${HSMQ_TOP_LEVEL})
@@ -13,6 +16,11 @@ set(HSMQ_SANITIZE "" CACHE STRING "Sanitizers, as for -fsanitize=")
 
 if(HSMQ_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+
+if(HSMQ_CORE_ONLY)
+  set(HSMQ_BUILD_APPS OFF)
+  set(HSMQ_BUILD_TESTS OFF)
 endif()
 
 include(cmake/Dependencies.cmake)

@@ -6,6 +6,10 @@ find_package(PkgConfig REQUIRED)
 
 pkg_check_modules(HWLOC REQUIRED IMPORTED_TARGET hwloc>=2)
 pkg_check_modules(NUMA REQUIRED IMPORTED_TARGET numa)
+if(HSMQ_CORE_ONLY)
+  return()
+endif()
+
 pkg_check_modules(ARCHIVE REQUIRED IMPORTED_TARGET libarchive)
 pkg_check_modules(ZLIB REQUIRED IMPORTED_TARGET zlib)
 

@@ -16,6 +16,21 @@ function(hsmq_add_layer name directory)
   set(HSMQ_LINKS ${HSMQ_LINKS} ${layer_LINKS} PARENT_SCOPE)
 endfunction()
 
+# A library of the layers so far. All libraries are made of the same objects.
+function(hsmq_add_library target kind name alias)
+  add_library(${target} ${kind} ${HSMQ_OBJECTS})
+  add_library(hsmq::${alias} ALIAS ${target})
+  set_target_properties(${target} PROPERTIES OUTPUT_NAME ${name} EXPORT_NAME ${alias})
+  target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+  target_link_libraries(${target} PRIVATE ${HSMQ_LINKS})
+  if(kind STREQUAL SHARED)
+    # The soname never changes, because a release may only add to the interface.
+    set_target_properties(${target} PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
+    target_link_options(${target} PRIVATE LINKER:--as-needed LINKER:-Bsymbolic-functions
+                        "LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map")
+  endif()
+endfunction()
+
 hsmq_add_layer(base src/base LINKS Threads::Threads m)
 hsmq_add_layer(queue src/queue USES base)
 hsmq_add_layer(sched src/sched USES queue)
@@ -23,27 +38,16 @@ hsmq_add_layer(comm src/comm USES base LINKS MPI::MPI_C)
 hsmq_add_layer(exchange src/exchange USES comm sched)
 hsmq_add_layer(machine src/machine USES comm LINKS PkgConfig::HWLOC PkgConfig::NUMA)
 hsmq_add_layer(runtime src/runtime USES sched exchange machine)
+hsmq_add_library(hsmq_core SHARED hsmq-core core)
+if(HSMQ_CORE_ONLY)
+  return()
+endif()
+
 hsmq_add_layer(graph src/graph USES comm)
 hsmq_add_layer(io src/io USES graph LINKS PkgConfig::ARCHIVE PkgConfig::ZLIB ${ICONV_LIBRARY})
 hsmq_add_layer(partition partition USES graph LINKS METIS::METIS)
 hsmq_add_layer(load src/load USES io partition)
 # Kernels see the public headers alone: whatever they can do, a user's program can.
 hsmq_add_layer(kernels src/kernels)
-target_compile_definitions(hsmq_base PRIVATE HSMQ_VERSION="${PROJECT_VERSION}")
-
-# Both libraries are made of the same objects.
-add_library(hsmq_static STATIC ${HSMQ_OBJECTS})
-add_library(hsmq_shared SHARED ${HSMQ_OBJECTS})
-add_library(hsmq::hsmq_static ALIAS hsmq_static)
-add_library(hsmq::hsmq ALIAS hsmq_shared)
-foreach(library hsmq_static hsmq_shared)
-  set_target_properties(${library} PROPERTIES OUTPUT_NAME hsmq)
-  target_include_directories(${library} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
-  target_link_libraries(${library} PRIVATE ${HSMQ_LINKS})
-endforeach()
-
-# The soname never changes, because a release may only add to the interface.
-set_target_properties(hsmq_shared PROPERTIES EXPORT_NAME hsmq VERSION ${PROJECT_VERSION}
-                                             SOVERSION 0)
-target_link_options(hsmq_shared PRIVATE LINKER:--as-needed LINKER:-Bsymbolic-functions
-                    "LINKER:--version-script=${CMAKE_CURRENT_LIST_DIR}/exports.map")
+hsmq_add_library(hsmq_shared SHARED hsmq hsmq)
+hsmq_add_library(hsmq_static STATIC hsmq hsmq_static)

@@ -13,6 +13,8 @@
 #ifndef HSMQ_CONTEXT_H
 #define HSMQ_CONTEXT_H
 
+#include <hsmq/version.h>
+
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -63,6 +65,11 @@ typedef struct hsmq_context hsmq_context;
  * and then hsmq_context_destroy ends it. Fails with HSMQ_ERROR_USAGE once MPI has ended, or on a
  * thread that may not call MPI. */
 HSMQ_API hsmq_status hsmq_context_create(hsmq_context **context, hsmq_error *error);
+
+/* hsmq_context_create_on for a communicator's Fortran handle, which other languages can give too:
+ * MPI_VAL in mpi_f08, py2f() in mpi4py. */
+HSMQ_API hsmq_status hsmq_context_create_fortran(int comm, hsmq_context **context,
+                                                 hsmq_error *error);
 
 /* Collective. Destroy the context's pools, graphs and outputs first. Accepts NULL. */
 HSMQ_API void hsmq_context_destroy(hsmq_context *context);

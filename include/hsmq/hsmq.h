@@ -143,8 +143,9 @@ enum hsmq_lane_kind {
 
 HSMQ_API bool hsmq_lane_drain(hsmq_worker *worker, enum hsmq_lane_kind kind, size_t task_size);
 
-static inline void hsmq_lane_append(hsmq_worker *worker, enum hsmq_lane_kind kind, int rank,
-                                    const void *task, size_t size)
+__attribute__((always_inline)) inline void hsmq_lane_append(hsmq_worker *worker,
+                                                            enum hsmq_lane_kind kind, int rank,
+                                                            const void *task, size_t size)
 {
     hsmq_lane *lane = (hsmq_lane *)(void *)worker + kind;
     if (__builtin_expect(lane->next == lane->end || lane->task_size != size, 0) &&
@@ -157,20 +158,21 @@ static inline void hsmq_lane_append(hsmq_worker *worker, enum hsmq_lane_kind kin
     lane->next = slot + size / sizeof *slot;
 }
 
-/* Pushes a copy of a task, to run on this rank. `size` is the pool's task_size. */
-static inline void hsmq_push(hsmq_worker *worker, const void *task, size_t size)
+/* Pushes a copy of a task, to run on this rank. `size` is the pool's task_size. The library
+ * also exports the three pushes, for languages that cannot inline them. */
+inline HSMQ_API void hsmq_push(hsmq_worker *worker, const void *task, size_t size)
 {
     hsmq_lane_append(worker, HSMQ_LANE_LOCAL, 0, task, size);
 }
 
 /* Pushes a task that runs on `rank`, which may be this one. */
-static inline void hsmq_push_to(hsmq_worker *worker, int rank, const void *task, size_t size)
+inline HSMQ_API void hsmq_push_to(hsmq_worker *worker, int rank, const void *task, size_t size)
 {
     hsmq_lane_append(worker, HSMQ_LANE_ADDRESSED, rank, task, size);
 }
 
 /* Pushes a task that runs, once, on whichever rank takes it. */
-static inline void hsmq_push_movable(hsmq_worker *worker, const void *task, size_t size)
+inline HSMQ_API void hsmq_push_movable(hsmq_worker *worker, const void *task, size_t size)
 {
     hsmq_lane_append(worker, HSMQ_LANE_MOVABLE, 0, task, size);
 }

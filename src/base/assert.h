@@ -7,9 +7,12 @@
 #define HSMQ_DEBUG 0
 #endif
 
-/* Every build compiles the condition, so that it cannot rot; only a debug build evaluates it. */
+#if HSMQ_DEBUG
 #define HSMQ_ASSERT(condition)                                                                     \
-    (!HSMQ_DEBUG || (condition) ? (void)0 : hsmq_assertion_failed(#condition, __FILE__, __LINE__))
+    ((condition) ? (void)0 : hsmq_assertion_failed(#condition, __FILE__, __LINE__))
+#else
+#define HSMQ_ASSERT(condition) ((void)(0 && (condition))) /* compiled, never run */
+#endif
 
 /* Says so on standard error, and aborts. */
 _Noreturn void hsmq_assertion_failed(const char *condition, const char *file, int line);

@@ -65,6 +65,17 @@ hsmq_status hsmq_context_create_on(MPI_Comm comm, hsmq_context **context, hsmq_e
                           "the communicator is MPI_COMM_NULL; only its members make a context");
 }
 
+hsmq_status hsmq_context_create_fortran(int comm, hsmq_context **context, hsmq_error *error)
+{
+    int started, ended;
+    MPI_Initialized(&started);
+    MPI_Finalized(&ended);
+    /* Only a running MPI can translate a handle. Without one, any communicator is refused alike. */
+    MPI_Comm translated = started && !ended ? MPI_Comm_f2c((MPI_Fint)comm) : MPI_COMM_WORLD;
+    /* Open MPI gives a null pointer for a number that is no handle. */
+    return hsmq_context_create_on(translated ? translated : MPI_COMM_NULL, context, error);
+}
+
 void hsmq_context_destroy(hsmq_context *context)
 {
     if (!context)

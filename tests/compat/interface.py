@@ -12,7 +12,7 @@ from typing import Iterator
 
 STORED = Path(__file__).with_name("interface.txt")
 INCLUDE = Path(__file__).resolve().parents[2] / "include"
-HEADERS = sorted((INCLUDE / "hsmq").glob("*.h"))
+HEADERS = sorted(path for path in (INCLUDE / "hsmq").glob("*.h") if path.name != "version.h")
 
 
 def without_comments(text: str) -> str:

@@ -26,6 +26,25 @@ class Interface(unittest.TestCase):
     def test_the_shared_library_exports_just_that(self):
         self.assertEqual(symbols("--dynamic", BUILD / "libhsmq.so.0"), functions())
 
+    def test_the_core_library_has_the_scheduler_and_needs_nothing_for_graphs(self):
+        core = BUILD / "libhsmq-core.so.0"
+        for header in "context.h", "hsmq.h", "mpi.h", "observe.h":
+            text = (interface.INCLUDE / "hsmq" / header).read_text()
+            declared = "\n".join(interface.signatures(text))
+            self.assertLessEqual(set(re.findall(r"(?m)^function .*?(\w+)\(", declared)),
+                                 symbols("--dynamic", core))
+        headers = subprocess.check_output(["objdump", "-p", core], text=True)
+        needed = re.findall(r"NEEDED +(\S+)", headers)
+        self.assertRegex(" ".join(needed), "libmpi")
+        self.assertNotRegex(" ".join(needed), r"metis|archive|libz\.|hsmq")
+
+    def test_the_version_is_the_same_everywhere(self):
+        header = (interface.INCLUDE / "hsmq" / "version.h").read_text()
+        version = ".".join(re.findall(r"#define HSMQ_VERSION_\w+ (\d+)", header))
+        self.assertIn(f'HSMQ_VERSION "{version}"', header)
+        self.assertIn(f"\nversion: {version}\n", (ROOT / "CITATION.cff").read_text())
+        self.assertTrue((BUILD / f"libhsmq.so.{version}").exists())
+
     def test_the_soname_stays(self):
         headers = subprocess.check_output(["objdump", "-p", BUILD / "libhsmq.so"], text=True)
         self.assertRegex(headers, r"SONAME +libhsmq\.so\.0\n")
@@ -42,6 +61,8 @@ class Interface(unittest.TestCase):
         self.assertEqual([name for name in writable if "turn" not in name.split(".")], [])
         used = set(re.findall(r"\*UND\*\s+\w+ (\w+)", table))
         self.assertIn("free", used)
+        if "hsmq_assertion_failed" in table:  # a debug build
+            used.remove("abort")
         self.assertEqual(used & {"exit", "abort", "printf", "puts", "perror", "MPI_Abort"}, set())
 
     def test_the_reference_names_every_function(self):

@@ -7,6 +7,19 @@ from typing import Any, Mapping, Optional, Sequence
 from hsmq_test import MPIEXEC, ROOT, Case, run
 
 
+TYPED = """\
+refused: 2
+caught as thrown: 1
+told: 1
+caught as thrown: 1
+told: 1
+caught as thrown: 0
+told: 0
+leaves: 1024
+let in: 25
+"""
+
+
 class Outside(Case):
     """Every command goes through `wrapper`, and finds `environment`."""
     wrapper: Sequence[object] = ()
@@ -26,6 +39,6 @@ class Outside(Case):
         self.output("cmake", "--build", build, "--parallel", 2)
         for program, printed in (("from_c", "159139 triples\n"),
                                  ("from_c_static", "159139 triples\n"),
-                                 ("from_cxx", "2047 tasks on 2 ranks\n")):
+                                 ("from_cxx", "2047 tasks on 2 ranks\n"), ("typed", TYPED)):
             self.assertEqual(self.output(MPIEXEC, "-n", 2, build / program), printed)
         return build

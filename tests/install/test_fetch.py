@@ -24,6 +24,19 @@ class Fetch(Outside):
         self.output("cmake", "--install", build, "--prefix", self.directory / "prefix")
         self.assertFalse((self.directory / "prefix").exists())
 
+    def test_the_scheduler_alone_builds_without_the_packages_for_graphs(self):
+        build, prefix = self.directory / "build", self.directory / "prefix"
+        self.output("cmake", "-S", ROOT, "-B", build, "-DHSMQ_CORE_ONLY=ON",
+                    "-DCMAKE_BUILD_TYPE=None", f"-DCMAKE_INSTALL_PREFIX={prefix}",
+                    "-DCMAKE_INSTALL_LIBDIR=lib")
+        self.assertNotRegex((build / "CMakeCache.txt").read_text(), r"(?m)^(METIS|ARCHIVE|ZLIB)_")
+        self.output("cmake", "--build", build, "--parallel", 2, "--target", "install")
+        self.environment = {"PKG_CONFIG_PATH": f"{prefix}/lib/pkgconfig",
+                            "LD_LIBRARY_PATH": f"{prefix}/lib"}
+        flags = self.output("pkg-config", "--cflags", "--libs", "hsmq-core").split()
+        self.output("cc", ROOT / "apps" / "examples" / "minimal.c", *flags, "-o", "minimal")
+        self.assertEqual(self.output("./minimal"), "159139 triples\n")
+
 
 if __name__ == "__main__":
     main()

@@ -39,9 +39,18 @@ class Package(Outside):
         minimal = shutil.copy(ROOT / "apps" / "examples" / "minimal.c", self.directory)
         shared_flags = self.output("pkg-config", "--cflags", "--libs", "hsmq")
         static_flags = self.output("pkg-config", "--cflags", "--libs", "--static", "hsmq")
-        for flags in (shared_flags, static_flags.replace("-lhsmq", "-l:libhsmq.a")):
+        core_flags = self.output("pkg-config", "--cflags", "--libs", "hsmq-core")
+        for flags in (shared_flags, core_flags, static_flags.replace("-lhsmq", "-l:libhsmq.a")):
             self.output("cc", minimal, *flags.split(), "-o", "minimal")
             self.assertEqual(self.output("./minimal"), "159139 triples\n")
+
+    def check_other_languages(self):
+        flags = self.output("pkg-config", "--cflags", "--libs", "hsmq-core").split()
+        source = self.directory / "consumer"
+        with self.assertRaisesRegex(AssertionError, "must be trivially copyable"):
+            self.output("c++", "-fsyntax-only", "-DWITH_A_STRING", source / "typed.cpp", *flags)
+        self.output("mpifort", source / "countdown.f90", *flags, "-o", "from_fortran")
+        self.assertEqual(self.output(MPIEXEC, "-n", 3, "./from_fortran"), "2047 tasks on 2 ranks\n")
 
     def test_the_package_serves_programs_and_people(self):
         if not shutil.which("dpkg-shlibdeps"):
@@ -53,6 +62,7 @@ class Package(Outside):
 
         self.check_consumer()
         self.check_pkg_config()
+        self.check_other_languages()
         self.assertIn("sssp", self.output("zcat", "-f", prefix / "share/man/man1/hsmq.1"))
         completion = prefix / "share/bash-completion/completions/hsmq"
         self.assertIn("hsmq", self.output("bash", "-c", f". {completion} && complete -p hsmq"))

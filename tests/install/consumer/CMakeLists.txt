@@ -21,3 +21,7 @@ target_link_libraries(from_c_static hsmq::hsmq_static)
 add_executable(from_cxx countdown.cpp)
 target_link_libraries(from_cxx hsmq::hsmq MPI::MPI_CXX)
 set_target_properties(from_cxx PROPERTIES CXX_STANDARD 11)
+
+add_executable(typed typed.cpp)
+target_link_libraries(typed hsmq::core)
+set_target_properties(typed PROPERTIES CXX_STANDARD 11)
