@@ -150,6 +150,13 @@ static void judge_output(const scenario *test, const content *right, hsmq_status
     MPI_Barrier(MPI_COMM_WORLD);
 }
 
+/* A context keeps the threads that it loads with until a setting changes. */
+static size_t blocks_beside_threads(hsmq_context *context)
+{
+    expect(hsmq_set(context, "threads", NULL, NULL) == HSMQ_OK, "cannot dismiss the threads", "");
+    return allocator_live_blocks();
+}
+
 static size_t fail_each_allocation(hsmq_context *context, const scenario *test, int victim,
                                    bool lasting)
 {
@@ -159,7 +166,7 @@ static size_t fail_each_allocation(hsmq_context *context, const scenario *test, 
     write_file("out", OLD_OUTPUT);
     expect(run_line(context, test->line, &error) == HSMQ_OK, "it fails:", error.message);
     read_output(&right);
-    size_t blocks = allocator_live_blocks();
+    size_t blocks = blocks_beside_threads(context);
     size_t descriptors = count_entries("/proc/self/fd");
     size_t files = count_entries(".");
     MPI_Barrier(MPI_COMM_WORLD);
@@ -174,7 +181,7 @@ static size_t fail_each_allocation(hsmq_context *context, const scenario *test, 
         hsmq_status status = run_line(context, test->line, &error);
         bool failed = judge_status(status, &error);
         judge_output(test, &right, status, &error);
-        expect(allocator_live_blocks() == blocks, "memory leaks after:", error.message);
+        expect(blocks_beside_threads(context) == blocks, "memory leaks after:", error.message);
         expect(count_entries("/proc/self/fd") == descriptors, "a file stays open:", error.message);
         expect(count_entries(".") == files, "a stray file is left after:", error.message);
         if (!failed)
