@@ -2,7 +2,7 @@
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.[ch])
 list(FILTER sources EXCLUDE REGEX "/hsmq/(main\\.c|manual/[^/]*)$")
 add_library(hsmq_commands OBJECT ${sources})
-target_include_directories(hsmq_commands PUBLIC . "${PROJECT_BINARY_DIR}/layers/kernels")
+target_include_directories(hsmq_commands PUBLIC .)
 target_link_libraries(hsmq_commands PUBLIC hsmq_static m MPI::MPI_C PkgConfig::HWLOC PkgConfig::ZLIB)
 
 add_executable(hsmq_cli main.c)

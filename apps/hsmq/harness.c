@@ -75,7 +75,8 @@ static hsmq_status prepare(session *run, hsmq_error *error)
     const char *fault = launch_fault(run->context);
     if (fault)
         log_warning("%s", fault);
-    hsmq_status status = session_check_memory(run, run->report != NULL, "the report", error);
+    hsmq_status status =
+        hsmq_agree_on_memory(run->context, run->report != NULL, "the report", error);
     if (status == HSMQ_OK)
         status = hsmq_agree(run->context, conflicts_check(run->arguments, error), error);
     if (status == HSMQ_OK && !(groups & TAKES_SETTING_LISTS))

@@ -1,7 +1,6 @@
 #include "session.h"
 
 #include "report/log.h"
-#include "report/statistics.h"
 #include "signals.h"
 
 #include <math.h>
@@ -129,7 +128,8 @@ hsmq_status session_run_trials(session *run, session_step *step, void *user, hsm
 {
     size_t trials = session_trials(run);
     double *seconds = calloc(trials, sizeof *seconds);
-    hsmq_status status = session_check_memory(run, seconds != NULL, "the trials' times", error);
+    hsmq_status status =
+        hsmq_agree_on_memory(run->context, seconds != NULL, "the trials' times", error);
     for (size_t i = 0; i < trials && status == HSMQ_OK; i++) {
         log_progress("trials", i, trials);
         status = session_time(run, step, user, &seconds[i], error);
@@ -160,29 +160,4 @@ void session_report_trials(session *run, const double *seconds, size_t count)
         report_line(run->report, "time", "%s on average over %zu trials, from %s to %s",
                     show_seconds(sum / (double)count).text, count, show_seconds(least).text,
                     show_seconds(most).text);
-}
-
-void session_report_work(session *run, const hsmq_stats *stats, uint64_t needed)
-{
-    report *facts = run->report;
-    double increase = statistics_work_increase(stats, needed);
-    report_count(facts, "tasks", stats->tasks);
-    report_count(facts, "stale_tasks", stats->stale_tasks);
-    report_count(facts, "steals", stats->steals);
-    report_count(facts, "remote_tasks", stats->remote_tasks);
-    report_count(facts, "remote_batches", stats->remote_batches);
-    report_count(facts, "remote_bytes", stats->remote_bytes);
-    report_real(facts, "work_increase", increase);
-
-    char comparison[64] = "";
-    if (needed)
-        (void)snprintf(comparison, sizeof comparison, ", work increase %.3f", increase);
-    report_line(facts, "work", "%s task%s, %s steal%s%s", show_count(stats->tasks).text,
-                show_plural(stats->tasks), show_count(stats->steals).text,
-                show_plural(stats->steals), comparison);
-    if (stats->remote_batches)
-        report_line(facts, "traffic", "%s task%s crossed ranks in %s batch%s, %s in all",
-                    show_count(stats->remote_tasks).text, show_plural(stats->remote_tasks),
-                    show_count(stats->remote_batches).text, stats->remote_batches == 1 ? "" : "es",
-                    show_bytes(stats->remote_bytes).text);
 }

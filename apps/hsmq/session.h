@@ -4,8 +4,7 @@
 
 #include "args/arguments.h"
 #include "command.h"
-#include "kernels/kernel.h"
-#include "report/report.h"
+#include "report/effort.h"
 
 #include <hsmq/graph.h>
 #include <hsmq/hsmq.h>
@@ -19,13 +18,6 @@ struct session {
      * committed if that succeeds. */
     hsmq_output *output;
 };
-
-/* Returns HSMQ_ERROR_MEMORY on all ranks unless `allocated` is true on all. */
-static inline hsmq_status session_check_memory(session *run, bool allocated, const char *what,
-                                               hsmq_error *error)
-{
-    return ranks_check_memory(run->context, allocated, what, error);
-}
 
 /* Fails with HSMQ_ERROR_INTERRUPTED once a signal has reached any rank. The library's runs and
  * loads notice signals themselves; this is for long loops that make neither. */
@@ -61,9 +53,5 @@ hsmq_status session_run_trials(session *run, session_step *step, void *user, hsm
 
 /* Reports trial_seconds, for a command that times its trials itself. */
 void session_report_trials(session *run, const double *seconds, size_t count);
-
-/* Reports tasks, remote_tasks, steals and so on, and work_increase: the tasks that were not stale
- * over `needed`, which is what a serial exact run takes. A `needed` of 0 gives null. */
-void session_report_work(session *run, const hsmq_stats *stats, uint64_t needed);
 
 #endif

@@ -46,6 +46,10 @@ HSMQ_API hsmq_status hsmq_paths_integer_distances(const hsmq_paths *search, int 
 HSMQ_API hsmq_status hsmq_paths_parents(const hsmq_paths *search, int root, hsmq_number *parents,
                                         hsmq_error *error);
 
+/* Collective. Counts the vertices that were reached, which a serial search expands once each. */
+HSMQ_API hsmq_status hsmq_paths_count(const hsmq_paths *search, uint64_t *reached,
+                                      hsmq_error *error);
+
 /* Collective. Proves the distances and any parents right, in about one pass over the arcs and
  * without the scheduler. Fails with HSMQ_ERROR_VERIFICATION, naming a vertex at fault. */
 HSMQ_API hsmq_status hsmq_paths_verify(const hsmq_paths *search, hsmq_error *error);

@@ -3,22 +3,18 @@
 #define HSMQ_KERNELS_KERNEL_H
 
 #include <hsmq/kernel.h>
+#include <hsmq/route.h>
 
 #include <math.h>
 
 /* For a function that its callers specialise with constant arguments. */
 #define SPECIALISED static inline __attribute__((always_inline))
 
-/* Collective. Returns HSMQ_ERROR_MEMORY on all ranks unless `allocated` is true on all. */
-static inline hsmq_status ranks_check_memory(hsmq_context *context, bool allocated,
-                                             const char *what, hsmq_error *error)
+/* Collective. */
+static inline hsmq_status read_options(hsmq_context *context, void *options, size_t size,
+                                       const void *given, hsmq_error *error)
 {
-    if (allocated)
-        return hsmq_agree(context, HSMQ_OK, error);
-    hsmq_error_set(error, HSMQ_ERROR_MEMORY,
-                   "out of memory for %s; use more hosts or ones with more memory", what);
-    hsmq_status status = hsmq_agree(context, HSMQ_ERROR_MEMORY, error);
-    return status ? status : HSMQ_ERROR_MEMORY;
+    return hsmq_agree(context, hsmq_options_read(options, size, given, error), error);
 }
 
 /* What reads a result calls this first. */
@@ -48,6 +44,11 @@ static inline double real_of_bits(uint64_t bits)
 static inline double distance_as_double(uint64_t distance, bool real)
 {
     return distance == HSMQ_UNREACHED ? INFINITY : real ? real_of_bits(distance) : (double)distance;
+}
+
+static inline bool same_home(hsmq_home a, hsmq_home b)
+{
+    return a.rank == b.rank && a.vertex == b.vertex;
 }
 
 static inline uint64_t degree_of(const hsmq_share *share, hsmq_vertex vertex)
@@ -90,6 +91,10 @@ static inline void add_run_stats(hsmq_stats *total, const hsmq_stats *run)
     total->remote_batches += run->remote_batches;
     total->remote_bytes += run->remote_bytes;
     total->seconds += run->seconds;
+    total->work += run->work;
+    total->idle_seconds += run->idle_seconds;
+    total->network_seconds += run->network_seconds;
+    total->held_seconds += run->held_seconds;
 }
 
 #endif

@@ -5,6 +5,8 @@
 #include "base/random.h"
 #include "kernels/astar/verify.h"
 
+#include <hsmq/astar.h>
+
 static hsmq_graph *generate_roads(hsmq_context *context, unsigned scale, const char *partitioner)
 {
     hsmq_graph_options options = {.size = sizeof options, .partitioner = partitioner};
@@ -17,7 +19,7 @@ static astar_query locate(const hsmq_graph *graph, hsmq_number source, hsmq_numb
 {
     hsmq_home homes[2];
     assert_int_equal(hsmq_graph_locate(graph, (hsmq_number[]){source, target}, 2, homes, NULL), 0);
-    return (astar_query){homes[0], homes[1]};
+    return (astar_query){homes[0], homes[1], {source, target}};
 }
 
 static uint64_t reference(hsmq_context *context, const hsmq_graph *graph, astar_query query,
@@ -44,24 +46,21 @@ static void answers_hold_under_every_scheduler(void **state)
     hsmq_random random = hsmq_random_stream(1, 0);
     for (size_t i = 0; i < 2 * COUNT_OF(schedulers); i++) {
         configure(context, i / 2, i % 2 ? "2" : "4");
-        astar_options options = {.keep_paths = i % 2};
-        astar *search = NULL;
-        assert_int_equal(hsmq_astar_create(context, graph, options, &search, NULL), HSMQ_OK);
-        assert_true(hsmq_astar_is_guided(search));
+        hsmq_astar_options options = {.size = sizeof options, .path = i % 2};
+        hsmq_astar *search = NULL;
+        assert_int_equal(hsmq_astar_create(context, graph, &options, &search, NULL), HSMQ_OK);
+        const hsmq_astar_result *result = hsmq_astar_get_result(search);
+        assert_true(result->guided);
         for (int repeat = 0; repeat < 4; repeat++) {
             hsmq_number source = hsmq_random_below(&random, 1024);
             astar_query query = locate(graph, source, hsmq_random_below(&random, 1024));
-            uint64_t distance = 0;
-            assert_int_equal(hsmq_astar_run(search, query, &distance, NULL), HSMQ_OK);
-            assert_int_equal(distance, reference(context, graph, query, ASTAR_UNREACHED));
-
-            hsmq_number *path = NULL;
-            size_t length = 0;
-            assert_int_equal(hsmq_astar_path(search, &path, &length, NULL),
-                             options.keep_paths ? HSMQ_OK : HSMQ_ERROR_USAGE);
-            if (options.keep_paths)
-                assert_int_equal(weigh(context, graph, query, path, length), distance);
-            free(path);
+            assert_int_equal(hsmq_astar_run(search, source, query.numbers[1], NULL), HSMQ_OK);
+            uint64_t distance = reference(context, graph, query, HSMQ_UNREACHED);
+            assert_int_equal(result->integer_distance, distance);
+            assert_true(result->distance == (double)distance);
+            assert_int_equal(weigh(context, graph, query, result->path, result->path_length),
+                             options.path ? distance : HSMQ_UNREACHED);
+            assert_int_equal(hsmq_astar_verify(search, NULL), HSMQ_OK);
         }
         hsmq_astar_destroy(search);
     }
@@ -83,12 +82,12 @@ static void wrong_answers_fail_the_check(void **state)
 
     assert_int_equal(reference(context, graph, query, 8), 6);
     assert_int_equal(reference(context, graph, query, 6), 6);
-    assert_int_equal(reference(context, graph, query, 5), ASTAR_UNREACHED);
+    assert_int_equal(reference(context, graph, query, 5), HSMQ_UNREACHED);
     assert_int_equal(weigh(context, graph, query, (hsmq_number[]){0, 1, 2, 3}, 4), 6);
     assert_int_equal(weigh(context, graph, query, (hsmq_number[]){0, 2, 3}, 3), 8);
-    assert_int_equal(weigh(context, graph, query, (hsmq_number[]){0, 1, 3}, 3), ASTAR_UNREACHED);
-    assert_int_equal(weigh(context, graph, query, (hsmq_number[]){0, 1, 2}, 3), ASTAR_UNREACHED);
-    assert_int_equal(weigh(context, graph, query, (hsmq_number[]){1, 2, 3}, 3), ASTAR_UNREACHED);
+    assert_int_equal(weigh(context, graph, query, (hsmq_number[]){0, 1, 3}, 3), HSMQ_UNREACHED);
+    assert_int_equal(weigh(context, graph, query, (hsmq_number[]){0, 1, 2}, 3), HSMQ_UNREACHED);
+    assert_int_equal(weigh(context, graph, query, (hsmq_number[]){1, 2, 3}, 3), HSMQ_UNREACHED);
     hsmq_graph_destroy(graph);
 }
 

@@ -5,6 +5,8 @@
 #include "kernels/mst/total.h"
 #include "kernels/mst/verify.h"
 
+#include <hsmq/mst.h>
+
 #include <float.h>
 
 enum {
@@ -100,28 +102,34 @@ static hsmq_graph *build(hsmq_context *context, const sample *input, const char 
     return graph;
 }
 
-static void expect_kruskals(hsmq_context *context, const sample *input, const mst_forest *forest)
+static void expect_kruskals(const sample *input, const hsmq_mst *solver)
 {
-    static uint64_t found[MOST];
-    memset(found, 0, sizeof found);
-    for (size_t i = 0; i < forest->count; i++) {
-        const mst_edge *match = bsearch(&forest->edges[i], input->forest, input->forest_count,
-                                        sizeof(mst_edge), compare_edges);
-        assert_non_null(match);
-        found[match - input->forest]++;
-    }
-    assert_int_equal(hsmq_reduce(context, HSMQ_SUM, found, input->forest_count, NULL), HSMQ_OK);
-    for (size_t i = 0; i < input->forest_count; i++)
-        assert_int_equal(found[i], 1);
+    static hsmq_number tails[MOST], heads[MOST];
+    static double reals[MOST];
+    static int64_t integers[MOST];
+    assert_int_equal(
+        input->real ? hsmq_mst_edges(solver, HSMQ_ALL_RANKS, tails, heads, reals, NULL)
+                    : hsmq_mst_integer_edges(solver, HSMQ_ALL_RANKS, tails, heads, integers, NULL),
+        HSMQ_OK);
+    const hsmq_mst_result *forest = hsmq_mst_get_result(solver);
+    assert_int_equal(forest->edges, input->forest_count);
     assert_int_equal(forest->components, input->vertices - input->forest_count);
+    for (size_t i = 0; i < forest->edges; i++) {
+        mst_edge edge = {input->real ? hsmq_priority_from_double(reals[i])
+                                     : hsmq_priority_from_int(integers[i]),
+                         (uint32_t)tails[i], (uint32_t)heads[i]};
+        assert_non_null(
+            bsearch(&edge, input->forest, input->forest_count, sizeof edge, compare_edges));
+        assert_true(i == 0 || tails[i - 1] * MOST + heads[i - 1] < tails[i] * MOST + heads[i]);
+    }
 }
 
 static void expect_verdict(hsmq_context *context, hsmq_graph *graph, const mst_edge *edges,
                            size_t count, mst_verdict expected)
 {
-    mst_forest claim = {.edges = edges, .count = hsmq_rank(context) == 0 ? count : 0};
+    mst_forest claim = {.edges = (mst_edge *)edges, .count = hsmq_rank(context) == 0 ? count : 0};
     mst_verdict verdict;
-    assert_int_equal(hsmq_mst_verify(context, graph, &claim, &verdict, NULL), HSMQ_OK);
+    assert_int_equal(hsmq_forest_compare(context, graph, &claim, &verdict, NULL), HSMQ_OK);
     assert_int_equal(verdict.missing, expected.missing);
     assert_int_equal(verdict.surplus, expected.surplus);
 }
@@ -150,12 +158,11 @@ static void forests_are_kruskals(void **state)
         configure(context, i + round, threads[(i + round) % 3]);
         const sample *input = draw(shapes[i % COUNT_OF(shapes)], i);
         hsmq_graph *graph = build(context, input, round % 2 ? "hash" : "block");
-        mst *solver = NULL;
-        assert_int_equal(hsmq_mst_create(context, graph, &solver, NULL), HSMQ_OK);
+        hsmq_mst *solver = NULL;
+        assert_int_equal(hsmq_mst_create(context, graph, NULL, &solver, NULL), HSMQ_OK);
         for (int trial = 0; trial < 2; trial++) {
-            mst_forest forest;
-            assert_int_equal(hsmq_mst_run(solver, &forest, NULL), HSMQ_OK);
-            expect_kruskals(context, input, &forest);
+            assert_int_equal(hsmq_mst_run(solver, NULL), HSMQ_OK);
+            expect_kruskals(input, solver);
         }
         if (round == 0)
             expect_verdict(context, graph, input->forest, input->forest_count, (mst_verdict){0, 0});
@@ -189,7 +196,7 @@ static hsmq_status add_reals(hsmq_context *context, const double terms[3], doubl
     mst_forest forest = {.edges = edges};
     for (int i = hsmq_rank(context); i < 3; i += hsmq_ranks(context))
         edges[forest.count++].weight = hsmq_priority_from_double(terms[i]);
-    return hsmq_mst_real_total(context, &forest, total, NULL);
+    return hsmq_forest_total(context, &forest, true, total, NULL);
 }
 
 static void real_totals_are_rounded_once(void **state)

@@ -273,16 +273,16 @@ static bool read_uai(const char *name, const char *data, size_t size)
 {
     const char *evidence = memchr(data, '\f', size);
     size_t model_size = evidence ? (size_t)(evidence - data) : size;
-    uai_model model = {0};
+    hsmq_model model = {0};
     hsmq_error error;
     hsmq_status status = hsmq_uai_parse_model(data, model_size, name, &model, &error);
     if (status == HSMQ_OK && evidence)
         status = hsmq_uai_parse_evidence(evidence + 1, size - model_size - 1, name, &model, &error);
-    for (size_t edge = 0; status == HSMQ_OK && edge < uai_edges(&model); edge++)
+    for (size_t edge = 0; status == HSMQ_OK && edge < model_edges(&model); edge++)
         require(model.variable_at[edge] < model.variables);
     for (size_t v = 0; status == HSMQ_OK && v < model.variables; v++)
-        require(model.evidence[v] == UAI_UNOBSERVED || model.evidence[v] < model.states[v]);
-    hsmq_uai_release(&model);
+        require(model.evidence[v] == HSMQ_UNOBSERVED || model.evidence[v] < model.states[v]);
+    hsmq_model_release(&model);
     return accepted(status, &error);
 }
 

@@ -1,7 +1,6 @@
 /* Belief propagation against sums over every assignment, and against closed forms. */
 #include "base/random.h"
-#include "kernels/bp/bp.h"
-#include "kernels/bp/verify.h"
+#include "kernels/bp/uai.h"
 #include "suite.h"
 
 #include <math.h>
@@ -10,8 +9,7 @@
 
 #define MOST_VARIABLES 7
 
-static const bp_options defaults = {.tolerance = BP_DEFAULT_TOLERANCE,
-                                    .max_sweeps = BP_DEFAULT_MAX_SWEEPS};
+static const hsmq_bp_options defaults = {.size = sizeof defaults};
 
 /* A model is written as text to `out`, and then parsed. */
 typedef struct draft {
@@ -29,9 +27,9 @@ static void draft_begin(draft *model, uint32_t variables)
     put(model, "MARKOV %u\n", variables);
 }
 
-static uai_model draft_end(draft *written)
+static hsmq_model draft_end(draft *written)
 {
-    uai_model model;
+    hsmq_model model;
     assert_int_equal(fclose(written->out), 0);
     assert_ok(hsmq_uai_parse_model(written->text, written->size, "model", &model, &last_error));
     free(written->text);
@@ -40,23 +38,20 @@ static uai_model draft_end(draft *written)
 
 typedef struct answer {
     hsmq_status status;
-    bp_outcome outcome;
+    hsmq_bp_result outcome;
     double *marginals;
-    double fixed_point_error;
 } answer;
 
-static answer solve(const uai_model *model, bp_options options)
+static answer solve(const hsmq_model *model, hsmq_bp_options options)
 {
-    answer found = {.marginals = calloc(uai_total_states(model), sizeof(double))};
-    bp *solver;
-    double *messages;
+    answer found = {.marginals = calloc(model_total_states(model), sizeof(double))};
+    hsmq_bp *solver;
     assert_ok(hsmq_bp_create(context, model, &options, &solver, &last_error));
-    assert_ok(hsmq_bp_run(solver, &found.outcome, &last_error));
-    assert_ok(hsmq_bp_messages(solver, &messages, &last_error));
+    assert_ok(hsmq_bp_run(solver, &last_error));
     found.status = hsmq_bp_marginals(solver, found.marginals, &last_error);
-    assert_true(
-        hsmq_bp_fixed_point_error(model, messages, found.marginals, &found.fixed_point_error));
-    free(messages);
+    hsmq_status verdict = hsmq_bp_verify(solver, &last_error);
+    found.outcome = *hsmq_bp_get_result(solver);
+    assert_int_equal(verdict, found.outcome.unsettled ? HSMQ_ERROR_VERIFICATION : found.status);
     hsmq_bp_destroy(solver);
     return found;
 }
@@ -68,7 +63,7 @@ static void assert_near(double found, double right)
 }
 
 /* Each factor joins at most one earlier variable to new ones. `decades` spreads the entries. */
-static uai_model random_forest(hsmq_random *random, double zeros, double decades)
+static hsmq_model random_forest(hsmq_random *random, double zeros, double decades)
 {
     uint32_t variables = 1 + hsmq_random_below(random, MOST_VARIABLES), states[MOST_VARIABLES];
     uint32_t sizes[2 * MOST_VARIABLES], factors = 2 * variables, fresh = 1;
@@ -102,11 +97,11 @@ static uai_model random_forest(hsmq_random *random, double zeros, double decades
     return draft_end(&model);
 }
 
-static double log_weight(const uai_model *model, const uint32_t *assignment)
+static double log_weight(const hsmq_model *model, const uint32_t *assignment)
 {
     double sum = 0;
     for (uint32_t v = 0; v < model->variables; v++)
-        if (!uai_allows(model, v, assignment[v]))
+        if (!model_allows(model, v, assignment[v]))
             return -INFINITY;
     for (uint32_t f = 0; f < model->factors; f++) {
         size_t index = 0;
@@ -118,7 +113,7 @@ static double log_weight(const uai_model *model, const uint32_t *assignment)
     return sum;
 }
 
-static bool next_assignment(const uai_model *model, uint32_t *assignment)
+static bool next_assignment(const hsmq_model *model, uint32_t *assignment)
 {
     for (uint32_t v = 0; v < model->variables; v++) {
         if (++assignment[v] < model->states[v])
@@ -129,7 +124,7 @@ static bool next_assignment(const uai_model *model, uint32_t *assignment)
 }
 
 /* Returns whether any assignment is possible. */
-static bool assert_exact(const uai_model *model, const answer *found)
+static bool assert_exact(const hsmq_model *model, const answer *found)
 {
     uint32_t assignment[MOST_VARIABLES] = {0};
     double largest = -INFINITY, total = 0, sums[9 * MOST_VARIABLES] = {0};
@@ -145,9 +140,9 @@ static bool assert_exact(const uai_model *model, const answer *found)
         for (uint32_t v = 0; v < model->variables; v++)
             sums[model->first_state[v] + assignment[v]] += weight;
     } while (next_assignment(model, assignment));
-    for (size_t s = 0; s < uai_total_states(model); s++)
+    for (size_t s = 0; s < model_total_states(model); s++)
         assert_near(found->marginals[s], sums[s] / total);
-    assert_near(found->fixed_point_error, 0);
+    assert_near(found->outcome.deviation, 0);
     return true;
 }
 
@@ -157,7 +152,7 @@ static void forests_are_exact(void **state)
     int possible = 0;
     for (uint64_t seed = 0; seed < 60; seed++) {
         hsmq_random random = hsmq_random_stream(seed, 0);
-        uai_model model = random_forest(&random, seed % 2 ? 0.1 : 0, seed % 3 ? 2 : 500);
+        hsmq_model model = random_forest(&random, seed % 2 ? 0.1 : 0, seed % 3 ? 2 : 500);
         for (uint32_t v = 0; v < model.variables; v++)
             if (hsmq_random_chance(&random, 0.15))
                 model.evidence[v] = hsmq_random_below(&random, model.states[v]);
@@ -165,14 +160,14 @@ static void forests_are_exact(void **state)
         assert_true(found.outcome.exact && found.outcome.unsettled == 0);
         possible += assert_exact(&model, &found);
         free(found.marginals);
-        hsmq_uai_release(&model);
+        hsmq_model_release(&model);
     }
     assert_in_range(possible, 30, 59);
 }
 
 /* Binary variables that must all be equal, in a chain or a star. The first half favour state 0 and
  * the rest state 1, each by 1000 to 1, far past the range of a double; the last tips it 1 to 3. */
-static uai_model tug_of_war(uint32_t half, bool star)
+static hsmq_model tug_of_war(uint32_t half, bool star)
 {
     uint32_t variables = 2 * half + 1;
     draft model;
@@ -194,18 +189,18 @@ static void tiny_probabilities_still_count(void **state)
 {
     (void)state;
     for (int star = 0; star < 2; star++) {
-        uai_model model = tug_of_war(star ? 5000 : 150, star);
+        hsmq_model model = tug_of_war(star ? 5000 : 150, star);
         answer found = solve(&model, defaults);
         assert_ok(found.status);
         for (uint32_t v = 0; v < model.variables; v++)
             assert_near(found.marginals[2 * v], 0.25);
         free(found.marginals);
-        hsmq_uai_release(&model);
+        hsmq_model_release(&model);
     }
 }
 
 /* Every pair of six spins wants to differ, which they cannot all do. */
-static uai_model frustrated_clique(double strength)
+static hsmq_model frustrated_clique(double strength)
 {
     draft model;
     draft_begin(&model, 6);
@@ -222,31 +217,31 @@ static uai_model frustrated_clique(double strength)
 static void damping_reaches_the_same_fixed_point(void **state)
 {
     (void)state;
-    uai_model model = frustrated_clique(1.3);
-    bp_options damped = defaults;
+    hsmq_model model = frustrated_clique(1.3);
+    hsmq_bp_options damped = defaults;
     damped.damping = 0.8;
     answer plain = solve(&model, defaults), slow = solve(&model, damped);
     assert_false(plain.outcome.exact || plain.outcome.unsettled || slow.outcome.unsettled);
-    assert_near(plain.fixed_point_error, 0);
-    assert_near(slow.fixed_point_error, 0);
-    for (size_t s = 0; s < uai_total_states(&model); s++)
+    assert_near(plain.outcome.deviation, 0);
+    assert_near(slow.outcome.deviation, 0);
+    for (size_t s = 0; s < model_total_states(&model); s++)
         assert_near(slow.marginals[s], plain.marginals[s]);
     free(plain.marginals);
     free(slow.marginals);
-    hsmq_uai_release(&model);
+    hsmq_model_release(&model);
 }
 
 static void a_run_that_is_cut_short_says_so(void **state)
 {
     (void)state;
-    uai_model model = frustrated_clique(5);
-    answer found = solve(&model, (bp_options){.tolerance = 1e-9, .max_sweeps = 2});
+    hsmq_model model = frustrated_clique(5);
+    answer found = solve(&model, (hsmq_bp_options){.size = sizeof defaults, .max_sweeps = 2});
     assert_ok(found.status);
     assert_true(found.outcome.unsettled > 0 && found.outcome.residual > 1e-9);
-    assert_in_range(found.outcome.updates, 1, 2 * uai_edges(&model));
-    assert_true(found.fixed_point_error > 1e-3);
+    assert_in_range(found.outcome.updates, 1, 2 * model_edges(&model));
+    assert_true(found.outcome.deviation > 1e-3);
     free(found.marginals);
-    hsmq_uai_release(&model);
+    hsmq_model_release(&model);
 }
 
 int main(void)

@@ -5,7 +5,7 @@
 #define HEAD "MARKOV\n2\n2 3\n2\n1 0\n2 1 0\n"
 #define MODEL HEAD "2 0.25 7.5e-1\n6 1 2 3 4 5 0"
 
-static hsmq_status parse(const char *text, const char *evidence, uai_model *model)
+static hsmq_status parse(const char *text, const char *evidence, hsmq_model *model)
 {
     hsmq_status status = hsmq_uai_parse_model(text, strlen(text), "m", model, &last_error);
     if (status != HSMQ_OK)
@@ -22,13 +22,13 @@ static void layout_does_not_matter(void **state)
     const double entries[] = {0.25, 0.75, 1, 2, 3, 4, 5, 0};
     const uint32_t scopes[] = {0, 1, 0};
     for (size_t i = 0; i < sizeof texts / sizeof *texts; i++) {
-        uai_model model;
+        hsmq_model model;
         assert_ok(parse(texts[i], "0", &model));
-        assert_int_equal(uai_total_states(&model), 5);
-        assert_int_equal(uai_edges(&model), 3);
+        assert_int_equal(model_total_states(&model), 5);
+        assert_int_equal(model_edges(&model), 3);
         assert_memory_equal(model.variable_at, scopes, sizeof scopes);
         assert_memory_equal(model.entries, entries, sizeof entries);
-        hsmq_uai_release(&model);
+        hsmq_model_release(&model);
     }
 }
 
@@ -38,16 +38,16 @@ static void evidence_has_two_forms(void **state)
     const struct {
         const char *text;
         uint32_t evidence[2];
-    } cases[] = {{"0", {UAI_UNOBSERVED, UAI_UNOBSERVED}},
-                 {"1\n0", {UAI_UNOBSERVED, UAI_UNOBSERVED}},
-                 {"1 1 2", {UAI_UNOBSERVED, 2}},
-                 {"1\n1 1 2", {UAI_UNOBSERVED, 2}},
+    } cases[] = {{"0", {HSMQ_UNOBSERVED, HSMQ_UNOBSERVED}},
+                 {"1\n0", {HSMQ_UNOBSERVED, HSMQ_UNOBSERVED}},
+                 {"1 1 2", {HSMQ_UNOBSERVED, 2}},
+                 {"1\n1 1 2", {HSMQ_UNOBSERVED, 2}},
                  {"3 1 0 0 1 1 0", {1, 0}}};
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
-        uai_model model;
+        hsmq_model model;
         assert_ok(parse(MODEL, cases[i].text, &model));
         assert_memory_equal(model.evidence, cases[i].evidence, sizeof cases[i].evidence);
-        hsmq_uai_release(&model);
+        hsmq_model_release(&model);
     }
 }
 
@@ -82,9 +82,9 @@ static void faults_are_named_with_their_line(void **state)
         {MODEL, "2\n1 0 0\n1 1 1", "e: line 1: the file has 2 samples"},
     };
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
-        uai_model model;
+        hsmq_model model;
         assert_fails(parse(cases[i][0], cases[i][1], &model), HSMQ_ERROR_INPUT, cases[i][2]);
-        hsmq_uai_release(&model);
+        hsmq_model_release(&model);
     }
 }
 
@@ -92,9 +92,9 @@ static void no_prefix_passes_for_the_model(void **state)
 {
     (void)state;
     for (size_t size = 0; size < strlen(MODEL); size++) {
-        uai_model model;
+        hsmq_model model;
         assert_int_equal(hsmq_uai_parse_model(MODEL, size, "m", &model, NULL), HSMQ_ERROR_INPUT);
-        hsmq_uai_release(&model);
+        hsmq_model_release(&model);
     }
 }
 

@@ -1,12 +1,10 @@
 #include "pairs.h"
+#include "report/digest.h"
 #include "report/fields.h"
 #include "report/log.h"
 #include "report/show.h"
 #include "report/text.h"
 #include "series.h"
-
-#include "kernels/astar/verify.h"
-#include "kernels/kernel.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -21,28 +19,23 @@ typedef struct answer {
 
 typedef struct astar_job {
     session *run;
-    astar_options options;
+    solver solver;
     pairs pairs;
-    hsmq_graph *graph;
     bool real;
-    astar *search;
     series queries;
-    hsmq_stats stats; /* of each query's last trial, summed */
-    uint64_t needed;  /* expansions of a serial search, likewise */
+    uint64_t reached; /* by the queries so far */
 
-    /* Of the current query. */
-    uint64_t distance;
-    hsmq_number *path;
+    /* Of the current query's path, on rank 0. */
     size_t path_length;
-    char **path_ids; /* on rank 0 */
+    char **path_ids;
 } astar_job;
 
 static shown show_distance(const astar_job *job, uint64_t distance)
 {
     shown result = {"inf"};
-    if (distance != ASTAR_UNREACHED && job->real)
-        result = show_real(real_of_bits(distance));
-    else if (distance != ASTAR_UNREACHED)
+    if (distance != HSMQ_UNREACHED && job->real)
+        result = show_real(digest_real(distance));
+    else if (distance != HSMQ_UNREACHED)
         snprintf(result.text, sizeof result.text, "%" PRIu64, distance);
     return result;
 }
@@ -50,100 +43,60 @@ static shown show_distance(const astar_job *job, uint64_t distance)
 static hsmq_status load(astar_job *job, hsmq_error *error)
 {
     hsmq_status status = pairs_read(job->run, &job->pairs, error);
+    if (!status)
+        status = solver_load_graph(&job->solver, job->run,
+                                   session_trials(job->run) * job->pairs.count, error);
     if (status)
         return status;
-    hsmq_graph_options options = session_graph_options(job->run);
-    options.expected_queries *= job->pairs.count;
-    options.refuse_negative = true;
-    status = session_load_graph(job->run, &options, &job->graph, error);
-    if (status)
-        return status;
-    job->real = hsmq_graph_share(job->graph)->weight_type == HSMQ_WEIGHT_F64;
-    return pairs_locate(job->run, job->graph, &job->pairs, error);
-}
-
-static hsmq_status create_search(void *user, hsmq_error *error)
-{
-    astar_job *job = user;
-    return hsmq_astar_create(job->run->context, job->graph, job->options, &job->search, error);
+    job->real = solver_is_real(&job->solver);
+    return pairs_locate(job->run, job->solver.graph, &job->pairs, error);
 }
 
 static hsmq_status prepare(astar_job *job, hsmq_error *error)
 {
     double seconds = 0;
-    hsmq_status status = session_time(job->run, create_search, job, &seconds, error);
+    hsmq_status status =
+        session_time(job->run, job->solver.kernel->create, &job->solver, &seconds, error);
     if (status)
         return status;
     report_real(job->run->report, "prepare_seconds", seconds);
-    report_flag(job->run->report, "guided", hsmq_astar_is_guided(job->search));
-    if (hsmq_astar_is_guided(job->search) || job->options.no_estimate)
+    bool guided = hsmq_astar_get_result(job->solver.astar)->guided;
+    report_flag(job->run->report, "guided", guided);
+    if (guided || option_given(job->run->arguments, "no-estimate"))
         return HSMQ_OK;
     log_note("the search spreads in all directions, %s",
-             hsmq_graph_share(job->graph)->points
+             hsmq_graph_share(job->solver.graph)->points
                  ? "because the coordinates bound no distance: an arc between two places weighs 0, "
                    "or no arc joins two"
                  : "because the graph has no coordinates; give them with --coords FILE");
     return HSMQ_OK;
 }
 
-static hsmq_status search_once(void *user, hsmq_error *error)
-{
-    astar_job *job = user;
-    free(job->path);
-    job->path = NULL;
-    hsmq_status status = hsmq_astar_run(job->search, pairs_query(&job->pairs, job->queries.current),
-                                        &job->distance, error);
-    if (!status && job->options.keep_paths)
-        status = hsmq_astar_path(job->search, &job->path, &job->path_length, error);
-    return status;
-}
-
-static hsmq_status disagree(const astar_job *job, const char *witness, shown other,
-                            hsmq_error *error)
-{
-    return hsmq_error_set(
-        error, HSMQ_ERROR_VERIFICATION, "the distance from %s to %s is %s, but %s %s",
-        job->pairs.sources[job->queries.current], job->pairs.targets[job->queries.current],
-        show_distance(job, job->distance).text, witness, other.text);
-}
-
 /* A scenario file rounds its lengths to six digits. */
 static bool matches_length(const astar_job *job, uint64_t distance, double length)
 {
-    double found = job->real ? real_of_bits(distance) : (double)distance;
-    return distance != ASTAR_UNREACHED && fabs(found - length) <= 1e-5 * length;
+    double found = job->real ? digest_real(distance) : (double)distance;
+    return distance != HSMQ_UNREACHED && fabs(found - length) <= 1e-5 * length;
 }
 
-static hsmq_status verify(void *user, hsmq_error *error)
+static hsmq_status check_length(const astar_job *job, uint64_t distance, hsmq_error *error)
 {
-    const astar_job *job = user;
-    hsmq_context *context = job->run->context;
-    astar_query query = pairs_query(&job->pairs, job->queries.current);
-    uint64_t distance = job->distance;
-    uint64_t other = 0;
-    hsmq_status status =
-        hsmq_astar_reference_distance(context, job->graph, query, distance, &other, error);
-    if (!status && other != distance)
-        return disagree(job, "Dijkstra's algorithm finds",
-                        other < distance ? show_distance(job, other) : (shown){"more"}, error);
-    if (!status && job->options.keep_paths)
-        status = hsmq_astar_path_weight(context, job->graph, query, job->path, job->path_length,
-                                        &other, error);
-    if (!status && other != distance)
-        return disagree(job, "its path weighs", show_distance(job, other), error);
     const double *lengths = job->pairs.file ? job->pairs.file->lengths : NULL;
-    if (!status && lengths && !matches_length(job, distance, lengths[job->queries.current]))
-        return disagree(job, "the scenario says", show_real(lengths[job->queries.current]), error);
-    return status;
+    size_t index = job->queries.current;
+    if (!lengths || matches_length(job, distance, lengths[index]))
+        return HSMQ_OK;
+    return hsmq_error_set(error, HSMQ_ERROR_VERIFICATION,
+                          "the distance from %s to %s is %s, but the scenario says %s",
+                          job->pairs.sources[index], job->pairs.targets[index],
+                          show_distance(job, distance).text, show_real(lengths[index]).text);
 }
 
 static hsmq_status name_path(astar_job *job, hsmq_error *error)
 {
+    const hsmq_astar_result *result = hsmq_astar_get_result(job->solver.astar);
     free(job->path_ids);
-    job->path_ids = NULL;
-    if (hsmq_rank(job->run->context) != 0)
-        job->path_length = 0;
-    return hsmq_graph_ids(job->graph, job->path, job->path_length, &job->path_ids, error);
+    job->path_length = hsmq_rank(job->run->context) == 0 ? result->path_length : 0;
+    return hsmq_graph_ids(job->solver.graph, result->path, job->path_length, &job->path_ids, error);
 }
 
 static hsmq_status write_answer(const astar_job *job, hsmq_error *error)
@@ -154,7 +107,7 @@ static hsmq_status write_answer(const astar_job *job, hsmq_error *error)
         fields_append_id(&line, job->pairs.sources[job->queries.current], file);
         text_append(&line, "\t", 1);
         fields_append_id(&line, job->pairs.targets[job->queries.current], file);
-        text_printf(&line, "\t%s", show_distance(job, job->distance).text);
+        text_printf(&line, "\t%s", show_distance(job, solver_distance(&job->solver)).text);
         for (size_t i = 0; i < job->path_length; i++) {
             text_append(&line, "\t", 1);
             fields_append_id(&line, job->path_ids[i], file);
@@ -172,32 +125,33 @@ static answer *answer_at(const astar_job *job, size_t index)
 static hsmq_status conclude(void *user, hsmq_error *error)
 {
     astar_job *job = user;
-    const hsmq_stats *stats = hsmq_astar_stats(job->search);
-    astar_extent extent;
-    hsmq_status status = hsmq_astar_measure(job->search, &extent, error);
-    add_run_stats(&job->stats, stats);
-    job->needed += extent.needed;
-    *answer_at(job, job->queries.current) = (answer){.distance = job->distance,
-                                                     .reached = extent.reached,
-                                                     .expanded = stats->tasks - stats->stale_tasks,
-                                                     .seconds = job->queries.fastest};
-    if (!status && job->options.keep_paths)
+    const hsmq_stats *stats = hsmq_astar_stats(job->solver.astar)->scheduler;
+    answer *found = answer_at(job, job->queries.current);
+    *found = (answer){.distance = solver_distance(&job->solver),
+                      .reached = job->queries.work.reached - job->reached,
+                      .expanded = stats->tasks - stats->stale_tasks,
+                      .seconds = job->queries.fastest};
+    job->reached += found->reached;
+    hsmq_status status = HSMQ_OK;
+    if (option_given(job->run->arguments, "verify"))
+        status = check_length(job, found->distance, error);
+    if (!status && option_given(job->run->arguments, "path"))
         status = name_path(job, error);
     return !status && job->run->output ? write_answer(job, error) : status;
 }
 
 static hsmq_status answer_all(astar_job *job, hsmq_error *error)
 {
-    const char *kind = job->options.keep_paths ? "astar paths" : "astar";
+    const char *kind = option_given(job->run->arguments, "path") ? "astar paths" : "astar";
     uint64_t question = journal_hash(0, kind, strlen(kind));
     question = journal_hash_ids(question, job->pairs.sources, job->pairs.count);
     job->queries =
-        (series){.graph = job->graph,
+        (series){.solver = &job->solver,
+                 .sources = job->pairs.numbers,
+                 .targets = job->pairs.numbers + job->pairs.count,
                  .count = job->pairs.count,
                  .record_size = sizeof(answer),
                  .question = journal_hash_ids(question, job->pairs.targets, job->pairs.count),
-                 .search = search_once,
-                 .verify = verify,
                  .conclude = conclude,
                  .user = job};
     return series_run(job->run, &job->queries, error);
@@ -210,7 +164,7 @@ static void report_query(const astar_job *job, size_t index)
     report_text(facts, "source", job->pairs.sources[index]);
     report_text(facts, "target", job->pairs.targets[index]);
     report_digits(facts, "distance",
-                  distance == ASTAR_UNREACHED ? "null" : show_distance(job, distance).text);
+                  distance == HSMQ_UNREACHED ? "null" : show_distance(job, distance).text);
 }
 
 static void report_path(const astar_job *job)
@@ -245,7 +199,7 @@ static void report_answers(const astar_job *job)
         report_real(facts, "seconds", answer_at(job, i)->seconds);
         report_end(facts);
         reached += answer_at(job, i)->reached;
-        connected += answer_at(job, i)->distance != ASTAR_UNREACHED;
+        connected += answer_at(job, i)->distance != HSMQ_UNREACHED;
     }
     report_end(facts);
     report_count(facts, "reached", reached);
@@ -258,7 +212,7 @@ static void report_answers(const astar_job *job)
     report_line(facts, "distance", "%s from %s to %s",
                 show_distance(job, answer_at(job, 0)->distance).text, job->pairs.sources[0],
                 job->pairs.targets[0]);
-    if (job->options.keep_paths)
+    if (option_given(job->run->arguments, "path"))
         report_path(job);
 }
 
@@ -281,26 +235,21 @@ static void report_job(const astar_job *job)
     doubt_scenario(job);
     report_answers(job);
     series_report(job->run, &job->queries);
-    session_report_work(job->run, &job->stats, job->needed);
     if (option_given(job->run->arguments, "verify"))
         report_line(facts, "verified", "Dijkstra's algorithm agrees");
 }
 
 static void release(astar_job *job)
 {
-    hsmq_astar_destroy(job->search);
-    hsmq_graph_destroy(job->graph);
+    solver_release(&job->solver);
     pairs_release(&job->pairs);
-    free(job->path);
     free(job->path_ids);
     series_release(&job->queries);
 }
 
 static hsmq_status run_astar(session *run, hsmq_error *error)
 {
-    astar_job job = {.run = run,
-                     .options = {.keep_paths = option_given(run->arguments, "path"),
-                                 .no_estimate = option_given(run->arguments, "no-estimate")}};
+    astar_job job = {.run = run, .solver = solver_for(run, "astar")};
     hsmq_status status = load(&job, error);
     if (!status)
         status = prepare(&job, error);

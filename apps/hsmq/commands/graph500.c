@@ -1,7 +1,6 @@
 #include "graph500.h"
 
-#include "kernels/kernel.h"
-#include "kernels/ranks.h"
+#include <hsmq/hsmq.h>
 
 #include <stdlib.h>
 
@@ -61,8 +60,8 @@ hsmq_status graph500_generate(hsmq_context *context, graph500_problem problem,
                               .tails = hsmq_alloc(count, sizeof(hsmq_number)),
                               .heads = hsmq_alloc(count, sizeof(hsmq_number)),
                               .weights = hsmq_alloc(count, sizeof(float))};
-    hsmq_status status = ranks_check_memory(context, edges->tails && edges->heads && edges->weights,
-                                            "the edge list", error);
+    hsmq_status status = hsmq_agree_on_memory(
+        context, edges->tails && edges->heads && edges->weights, "the edge list", error);
     hsmq_pool_options options = {
         .size = sizeof options, .task_size = sizeof(uint64_t), .handler = refuse_tasks};
     hsmq_pool *pool = NULL;
@@ -86,7 +85,7 @@ hsmq_status graph500_construct(hsmq_context *context, const graph500_edges *edge
                                hsmq_graph_options options, hsmq_graph **graph, hsmq_error *error)
 {
     uint32_t *weights = hsmq_alloc(edges->count, sizeof *weights);
-    hsmq_status status = ranks_check_memory(context, weights, "the edge list", error);
+    hsmq_status status = hsmq_agree_on_memory(context, weights, "the edge list", error);
     uint64_t last = 0; /* the specification does not tell the kernel how many vertices there are */
     for (size_t i = 0; !status && i < edges->count; i++) {
         weights[i] = in_units(edges->weights[i]);
@@ -134,6 +133,11 @@ hsmq_status graph500_compare(hsmq_context *context, const graph500_edges *edges,
     hsmq_status status = hsmq_reduce(context, HSMQ_SUM, &difference, 1, error);
     *same = difference == 0;
     return status;
+}
+
+static uint64_t degree_of(const hsmq_share *share, hsmq_vertex vertex)
+{
+    return share->first_arc[vertex + 1] - share->first_arc[vertex];
 }
 
 static uint64_t count_loops(const hsmq_share *share, hsmq_vertex vertex)

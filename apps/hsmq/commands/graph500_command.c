@@ -12,12 +12,11 @@ enum {
     MAX_ROOTS = 64
 };
 
-typedef struct kernel {
-    const char *name;
-    bool hops;
-    size_t count; /* searches made */
+typedef struct timings {
+    const char *name; /* of the kernel */
+    size_t count;     /* searches made */
     double seconds[MAX_ROOTS], edges[MAX_ROOTS];
-} kernel;
+} timings;
 
 typedef struct benchmark {
     session *run;
@@ -29,15 +28,14 @@ typedef struct benchmark {
 
     size_t root_count;
     hsmq_number roots[MAX_ROOTS];
-    kernel kernels[2];
-    hsmq_paths *searches[2];
-    size_t current_kernel, current_root;
+    timings kernels[2];
+    solver searches[2]; /* without a graph if not chosen */
     hsmq_number *parents;
 
     text fields; /* the specification's, for -o */
 } benchmark;
 
-static bool is_chosen(const benchmark *bench, const kernel *candidate)
+static bool is_chosen(const benchmark *bench, const timings *candidate)
 {
     const char *only = option_text(bench->run->arguments, "kernel", "both");
     return !strcmp(only, "both") || !strcmp(only, candidate->name);
@@ -58,13 +56,13 @@ static hsmq_status construct(void *user, hsmq_error *error)
     options.expected_queries = 2 * bench->root_count;
     hsmq_status status = graph500_construct(context, &bench->edges, options, &bench->graph, error);
     for (size_t k = 0; !status && k < 2; k++) {
-        hsmq_paths_options wanted = {.size = sizeof wanted,
-                                     .hops = bench->kernels[k].hops,
-                                     .parents = true,
-                                     .scheduler_only =
-                                         option_given(bench->run->arguments, "scheduler-only")};
-        if (is_chosen(bench, &bench->kernels[k]))
-            status = hsmq_paths_create(context, bench->graph, &wanted, &bench->searches[k], error);
+        if (!is_chosen(bench, &bench->kernels[k]))
+            continue;
+        solver *search = &bench->searches[k];
+        *search = solver_for(bench->run, bench->kernels[k].name);
+        search->graph = bench->graph;
+        search->parents = true;
+        status = search->kernel->create(search, error);
     }
     return status;
 }
@@ -89,7 +87,8 @@ static hsmq_status prepare_searches(benchmark *bench, hsmq_error *error)
 {
     hsmq_vertex owned = hsmq_graph_share(bench->graph)->owned;
     bench->parents = hsmq_alloc(owned, sizeof *bench->parents);
-    hsmq_status status = session_check_memory(bench->run, bench->parents, "the results", error);
+    hsmq_status status =
+        hsmq_agree_on_memory(bench->run->context, bench->parents, "the results", error);
     if (!status)
         status = graph500_sample_roots(bench->run->context, bench->graph, bench->problem.seed,
                                        bench->roots, &bench->root_count, error);
@@ -97,34 +96,20 @@ static hsmq_status prepare_searches(benchmark *bench, hsmq_error *error)
 }
 
 /* The clock stops once the kernel's output is in memory: parents and, for SSSP, distances. */
-static hsmq_status search(void *user, hsmq_error *error)
+static hsmq_status run_kernel(benchmark *bench, solver *search, timings *results, hsmq_error *error)
 {
-    benchmark *bench = user;
-    return hsmq_paths_run(bench->searches[bench->current_kernel], bench->roots[bench->current_root],
-                          error);
-}
-
-static hsmq_status validate(void *user, hsmq_error *error)
-{
-    benchmark *bench = user;
-    return hsmq_paths_verify(bench->searches[bench->current_kernel], error);
-}
-
-static hsmq_status run_kernel(benchmark *bench, hsmq_error *error)
-{
-    kernel *results = &bench->kernels[bench->current_kernel];
     hsmq_status status = HSMQ_OK;
     for (size_t root = 0; !status && root < bench->root_count; root++) {
         log_progress(results->name, root, bench->root_count);
-        bench->current_root = root;
+        search->source = bench->roots[root];
         double seconds = 0;
         uint64_t edges = 0;
-        status = session_time(bench->run, search, bench, &results->seconds[root], error);
+        status =
+            session_time(bench->run, search->kernel->run, search, &results->seconds[root], error);
         if (!status && bench->validate)
-            status = session_time(bench->run, validate, bench, &seconds, error);
+            status = session_time(bench->run, search->kernel->verify, search, &seconds, error);
         if (!status)
-            status = hsmq_paths_parents(bench->searches[bench->current_kernel], HSMQ_OWNERS,
-                                        bench->parents, error);
+            status = hsmq_paths_parents(search->paths, HSMQ_OWNERS, bench->parents, error);
         if (!status)
             status = graph500_count_edges(bench->run->context, bench->graph, bench->parents, &edges,
                                           error);
@@ -144,7 +129,7 @@ static void add_field(benchmark *bench, const char *name, double value)
         text_printf(&bench->fields, "%s:%*s %.12g\n", name, padding, "", value);
 }
 
-static void add_statistic(benchmark *bench, const kernel *results, const char *statistic,
+static void add_statistic(benchmark *bench, const timings *results, const char *statistic,
                           const char *quantity, double value)
 {
     char name[48];
@@ -152,7 +137,7 @@ static void add_statistic(benchmark *bench, const kernel *results, const char *s
     add_field(bench, name, results->count ? value : 0);
 }
 
-static void add_quartiles(benchmark *bench, const kernel *results, const char *quantity,
+static void add_quartiles(benchmark *bench, const timings *results, const char *quantity,
                           const double *values)
 {
     static const char *const names[] = {"min", "firstquartile", "median", "thirdquartile", "max"};
@@ -185,7 +170,7 @@ static moments moments_of(const double *values, size_t count)
     return (moments){mean, count > 1 ? sqrt(squares / (double)(count - 1)) : 0};
 }
 
-static void add_distribution(benchmark *bench, const kernel *results, const char *quantity,
+static void add_distribution(benchmark *bench, const timings *results, const char *quantity,
                              const double *values)
 {
     moments spread = moments_of(values, results->count);
@@ -195,7 +180,7 @@ static void add_distribution(benchmark *bench, const kernel *results, const char
 }
 
 /* Rates have a harmonic mean. Its deviation is Norris's, as the specification asks. */
-static void add_rates(benchmark *bench, const kernel *results)
+static void add_rates(benchmark *bench, const timings *results)
 {
     double rates[MAX_ROOTS] = {0};
     double inverses[MAX_ROOTS] = {0};
@@ -219,7 +204,7 @@ static void report_fields(benchmark *bench)
     add_field(bench, "num_mpi_processes", hsmq_ranks(bench->run->context));
     add_field(bench, "graph_generation", bench->generation_seconds);
     add_field(bench, "construction_time", bench->construction_seconds);
-    for (const kernel *results = bench->kernels; results < bench->kernels + 2; results++) {
+    for (const timings *results = bench->kernels; results < bench->kernels + 2; results++) {
         add_distribution(bench, results, "time", results->seconds);
         add_distribution(bench, results, "nedge", results->edges);
         add_rates(bench, results);
@@ -233,7 +218,7 @@ static void report_fields(benchmark *bench)
 static void release(benchmark *bench)
 {
     for (size_t k = 0; k < 2; k++)
-        hsmq_paths_destroy(bench->searches[k]);
+        solver_stop(&bench->searches[k]);
     hsmq_graph_destroy(bench->graph);
     text_release(&bench->fields);
     free(bench->parents);
@@ -249,14 +234,14 @@ static hsmq_status run_graph500(session *run, hsmq_error *error)
                     .seed = (uint64_t)option_integer(line, "seed", 0)},
         .validate = option_given(line, "verify") || !option_given(line, "skip-validation"),
         .root_count = (size_t)option_integer(line, "roots", MAX_ROOTS),
-        .kernels = {{.name = "bfs", .hops = true}, {.name = "sssp"}},
+        .kernels = {{.name = "bfs"}, {.name = "sssp"}},
     };
     hsmq_status status = make_graph(&bench, error);
     if (!status)
         status = prepare_searches(&bench, error);
-    for (; !status && bench.current_kernel < 2; bench.current_kernel++)
-        if (bench.searches[bench.current_kernel])
-            status = run_kernel(&bench, error);
+    for (size_t k = 0; !status && k < 2; k++)
+        if (bench.searches[k].graph)
+            status = run_kernel(&bench, &bench.searches[k], &bench.kernels[k], error);
     if (!status)
         report_fields(&bench);
     if (!status && run->output)

@@ -28,18 +28,14 @@ hsmq_status pairs_read(session *run, pairs *queries, hsmq_error *error)
 hsmq_status pairs_locate(session *run, const hsmq_graph *graph, pairs *queries, hsmq_error *error)
 {
     size_t count = queries->count;
-    hsmq_number *numbers = hsmq_alloc(count, 2 * sizeof *numbers);
-    queries->homes = hsmq_alloc(count, 2 * sizeof *queries->homes);
-    hsmq_status status = session_check_memory(run, numbers && queries->homes, "the queries", error);
+    hsmq_number *numbers = queries->numbers = hsmq_alloc(count, 2 * sizeof *numbers);
+    hsmq_status status = hsmq_agree_on_memory(run->context, numbers, "the queries", error);
     if (!status)
         status = hsmq_graph_find(graph, queries->sources, count, numbers, error);
     if (!status)
         status = hsmq_graph_find(graph, queries->targets, count, numbers + count, error);
     if (!status)
-        status = hsmq_graph_locate(graph, numbers, 2 * count, queries->homes, error);
-    if (!status)
         status = hsmq_graph_ids(graph, numbers, 2 * count, &queries->own_ids, error);
-    free(numbers);
     if (status)
         return status;
     queries->sources = (const char *const *)queries->own_ids;
@@ -50,6 +46,6 @@ hsmq_status pairs_locate(session *run, const hsmq_graph *graph, pairs *queries, 
 void pairs_release(pairs *queries)
 {
     hsmq_queries_destroy(queries->file);
-    free(queries->homes);
+    free(queries->numbers);
     free(queries->own_ids);
 }

@@ -5,8 +5,6 @@
 
 #include "session.h"
 
-#include "kernels/astar/astar.h"
-
 #include <hsmq/queries.h>
 
 /* Empty when zeroed. Points into itself, so it must not be moved. */
@@ -16,18 +14,13 @@ typedef struct pairs {
     const char *const *targets;
     hsmq_queries *file; /* NULL without --queries */
     const char *given[2];
-    hsmq_home *homes; /* of the sources, then of the targets */
-    char **own_ids;   /* likewise */
+    hsmq_number *numbers; /* of the sources, then of the targets */
+    char **own_ids;       /* likewise */
 } pairs;
 
 /* Needs no graph, so that a mistake shows before the long load. */
 hsmq_status pairs_read(session *run, pairs *queries, hsmq_error *error);
 hsmq_status pairs_locate(session *run, const hsmq_graph *graph, pairs *queries, hsmq_error *error);
 void pairs_release(pairs *queries);
-
-static inline astar_query pairs_query(const pairs *queries, size_t index)
-{
-    return (astar_query){queries->homes[index], queries->homes[queries->count + index]};
-}
 
 #endif

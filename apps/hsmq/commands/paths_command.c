@@ -1,9 +1,7 @@
 /* hsmq sssp and hsmq bfs, which differ only in what an arc costs. */
-#include "kernels/kernel.h"
 #include "report/digest.h"
 #include "report/log.h"
 #include "series.h"
-#include "solver.h"
 #include "sources.h"
 
 #include <stdlib.h>
@@ -16,14 +14,10 @@ typedef struct answer {
 
 typedef struct job {
     session *run;
-    bool hops;
+    solver solver;
     bool real; /* distances are doubles */
     sources sources;
-    hsmq_graph *graph;
-    hsmq_paths *search;
     series queries;
-    hsmq_stats stats;      /* of each query's last trial, summed */
-    uint64_t scanned_arcs; /* likewise */
 
     /* From the current source. */
     uint64_t *distances;
@@ -33,44 +27,29 @@ typedef struct job {
 static hsmq_status load(job *task, hsmq_error *error)
 {
     hsmq_status status = sources_read(task->run, &task->sources, error);
+    if (status == HSMQ_OK)
+        status = solver_load_graph(&task->solver, task->run,
+                                   session_trials(task->run) * task->sources.count, error);
     if (status != HSMQ_OK)
         return status;
-    hsmq_graph_options options = session_graph_options(task->run);
-    options.expected_queries *= task->sources.count;
-    options.ignore_weights = task->hops;
-    options.refuse_negative = !task->hops;
-    status = session_load_graph(task->run, &options, &task->graph, error);
-    if (status != HSMQ_OK)
-        return status;
-    task->real = !task->hops && hsmq_graph_share(task->graph)->weight_type == HSMQ_WEIGHT_F64;
-    return sources_locate(task->run, task->graph, &task->sources, error);
+    task->real = solver_is_real(&task->solver);
+    return sources_locate(task->run, task->solver.graph, &task->sources, error);
 }
 
 static hsmq_status allocate(job *task, hsmq_error *error)
 {
-    size_t owned = hsmq_graph_share(task->graph)->owned;
+    size_t owned = hsmq_graph_share(task->solver.graph)->owned;
     bool wants_parents = option_given(task->run->arguments, "parents");
     task->distances = hsmq_alloc(owned, sizeof *task->distances);
     task->parents = wants_parents ? hsmq_alloc(owned, sizeof *task->parents) : NULL;
-    return session_check_memory(task->run, task->distances && (task->parents || !wants_parents),
+    return hsmq_agree_on_memory(task->run->context,
+                                task->distances && (task->parents || !wants_parents),
                                 "the distances", error);
 }
 
 static answer *answer_at(const job *task, size_t index)
 {
     return (answer *)task->queries.records + index;
-}
-
-static hsmq_status search_once(void *user, hsmq_error *error)
-{
-    job *task = user;
-    return hsmq_paths_run(task->search, task->sources.numbers[task->queries.current], error);
-}
-
-static hsmq_status verify(void *user, hsmq_error *error)
-{
-    job *task = user;
-    return hsmq_paths_verify(task->search, error);
 }
 
 static hsmq_status write_distances(job *task, hsmq_error *error)
@@ -82,7 +61,7 @@ static hsmq_status write_distances(job *task, hsmq_error *error)
         .parents = task->parents,
         .prefix = task->sources.file ? task->sources.ids[task->queries.current] : NULL,
     };
-    return hsmq_graph_write_values(task->graph, &values, task->run->output, error);
+    return hsmq_graph_write_values(task->solver.graph, &values, task->run->output, error);
 }
 
 static hsmq_status conclude(void *user, hsmq_error *error)
@@ -90,12 +69,10 @@ static hsmq_status conclude(void *user, hsmq_error *error)
     job *task = user;
     answer *found = answer_at(task, task->queries.current);
     found->seconds = task->queries.fastest;
-    add_run_stats(&task->stats, hsmq_paths_stats(task->search)->scheduler);
-    task->scanned_arcs += hsmq_paths_stats(task->search)->scanned_arcs;
-    size_t owned = hsmq_graph_share(task->graph)->owned;
-    hsmq_status status = solver_distances(task->search, task->real, task->distances, owned, error);
+    size_t owned = hsmq_graph_share(task->solver.graph)->owned;
+    hsmq_status status = solver_distances(&task->solver, task->distances, error);
     if (status == HSMQ_OK && task->parents)
-        status = hsmq_paths_parents(task->search, HSMQ_OWNERS, task->parents, error);
+        status = hsmq_paths_parents(task->solver.paths, HSMQ_OWNERS, task->parents, error);
     if (status == HSMQ_OK)
         status = digest_compute(task->run->context, task->distances, owned, task->real,
                                 &found->figures, error);
@@ -104,24 +81,23 @@ static hsmq_status conclude(void *user, hsmq_error *error)
 
 static hsmq_status answer_all(job *task, hsmq_error *error)
 {
-    const char shape[] = {(char)task->hops, (char)(task->parents != NULL)};
+    const char shape[] = {(char)task->solver.kernel->ignore_weights, (char)(task->parents != NULL)};
     uint64_t question = journal_hash(0, shape, sizeof shape);
     task->queries =
-        (series){.graph = task->graph,
+        (series){.solver = &task->solver,
+                 .sources = task->sources.numbers,
                  .count = task->sources.count,
                  .record_size = sizeof(answer),
                  .question = journal_hash_ids(question, task->sources.ids, task->sources.count),
-                 .search = search_once,
-                 .verify = verify,
                  .conclude = conclude,
                  .user = task};
     return series_run(task->run, &task->queries, error);
 }
 
-static uint64_t count_reached(const job *task, size_t first)
+static uint64_t count_reached(const job *task)
 {
     uint64_t reached = 0;
-    for (size_t i = first; i < task->sources.count; i++)
+    for (size_t i = 0; i < task->sources.count; i++)
         reached += answer_at(task, i)->figures.reached;
     return reached;
 }
@@ -138,7 +114,7 @@ static void report_figures(const job *task, size_t index)
 
 static void report_one_source(const job *task)
 {
-    const hsmq_share *share = hsmq_graph_share(task->graph);
+    const hsmq_share *share = hsmq_graph_share(task->solver.graph);
     const digest *figures = &answer_at(task, 0)->figures;
     report_figures(task, 0);
     report_line(task->run->report, "result", "%s of %s vertices reached from %s",
@@ -154,7 +130,7 @@ static void report_one_source(const job *task)
 
 static void report_many_sources(const job *task)
 {
-    uint64_t reached = count_reached(task, 0);
+    uint64_t reached = count_reached(task);
     report_count(task->run->report, "reached", reached);
     report_line(task->run->report, "result", "%s sources, which reach %s vertices on average",
                 show_count(task->sources.count).text,
@@ -177,8 +153,6 @@ static void report_job(const job *task)
     }
     report_end(facts);
     series_report(task->run, &task->queries);
-    report_count(facts, "scanned_arcs", task->scanned_arcs);
-    session_report_work(task->run, &task->stats, count_reached(task, task->queries.resumed));
     if (option_given(task->run->arguments, "verify"))
         report_line(facts, "verified", "every distance%s is right",
                     task->parents ? " and parent" : "");
@@ -186,42 +160,27 @@ static void report_job(const job *task)
 
 static void release(job *task)
 {
-    hsmq_paths_destroy(task->search);
-    hsmq_graph_destroy(task->graph);
+    solver_release(&task->solver);
     sources_release(&task->sources);
     free(task->distances);
     free(task->parents);
     series_release(&task->queries);
 }
 
-static hsmq_status run_paths(session *run, bool hops, hsmq_error *error)
+static hsmq_status run_paths(session *run, hsmq_error *error)
 {
-    job task = {.run = run, .hops = hops};
-    hsmq_paths_options options = {.size = sizeof options,
-                                  .hops = hops,
-                                  .parents = option_given(run->arguments, "parents"),
-                                  .scheduler_only = option_given(run->arguments, "scheduler-only")};
+    job task = {.run = run, .solver = solver_for(run, run->arguments->command->name)};
     hsmq_status status = load(&task, error);
     if (status == HSMQ_OK)
         status = allocate(&task, error);
     if (status == HSMQ_OK)
-        status = hsmq_paths_create(run->context, task.graph, &options, &task.search, error);
+        status = task.solver.kernel->create(&task.solver, error);
     if (status == HSMQ_OK)
         status = answer_all(&task, error);
     if (status == HSMQ_OK)
         report_job(&task);
     release(&task);
     return status;
-}
-
-static hsmq_status run_sssp(session *run, hsmq_error *error)
-{
-    return run_paths(run, false, error);
-}
-
-static hsmq_status run_bfs(session *run, hsmq_error *error)
-{
-    return run_paths(run, true, error);
 }
 
 static const option paths_options[] = {
@@ -251,7 +210,7 @@ const command sssp_command = {
                "mpirun -np 2 hsmq sssp roads.hsg --sources sources.txt --resume -o dist.tsv",
     .options = paths_options,
     .groups = TAKES_KERNEL_OPTIONS | TAKES_RESUME,
-    .run = run_sssp,
+    .run = run_paths,
 };
 
 const command bfs_command = {
@@ -263,5 +222,5 @@ const command bfs_command = {
     .example = "hsmq bfs roads.hsg --source 0 --parents -o hops.tsv",
     .options = paths_options,
     .groups = TAKES_KERNEL_OPTIONS | TAKES_RESUME,
-    .run = run_bfs,
+    .run = run_paths,
 };

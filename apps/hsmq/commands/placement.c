@@ -98,7 +98,8 @@ hsmq_status placements_gather(session *run, placement **all, hsmq_error *error)
     hwloc_nodeset_t nodes = hwloc_bitmap_alloc();
     *all = hsmq_alloc((size_t)hsmq_ranks(run->context), sizeof **all);
     bool allocated = topology && cpus && nodes && *all;
-    hsmq_status status = session_check_memory(run, allocated, "the machine's topology", error);
+    hsmq_status status =
+        hsmq_agree_on_memory(run->context, allocated, "the machine's topology", error);
     if (status == HSMQ_OK && allocated) {
         placement own = {.threads = hsmq_threads(run->context)};
         describe_rank(&own, topology, cpus, nodes);

@@ -3,16 +3,18 @@
 #define CLI_SERIES_H
 
 #include "resume/journal.h"
+#include "solver.h"
 
 typedef struct series {
     /* Set by the command; `record_size` and `question` are as for journal_open. */
-    const hsmq_graph *graph;
+    solver *solver;
+    const hsmq_number *sources, *targets; /* the latter may be NULL */
     size_t count, record_size;
     uint64_t question;
 
-    /* Collective steps for the current query. Each trial is a timed `search`, then with --verify a
-     * `verify`. After the last, `conclude` fills the record in and writes the result's lines. */
-    session_step *search, *verify, *conclude;
+    /* Collective. After the current query's last trial: fills its record in, and writes its lines.
+     */
+    session_step *conclude;
     void *user;
 
     size_t current;
@@ -20,12 +22,13 @@ typedef struct series {
     size_t resumed;        /* the first queries, which an earlier run answered */
     void *records;         /* of all queries, zero at first */
     double *trial_seconds; /* each summed over the queries that were not resumed */
+    effort work;           /* of their last trials */
 } series;
 
 /* Collective. */
 hsmq_status series_run(session *run, series *queries, hsmq_error *error);
 
-/* Reports resumed_queries, trial_seconds and verified. */
+/* Reports resumed_queries, trial_seconds, verified and the work. */
 void series_report(session *run, const series *queries);
 
 void series_release(series *queries);

@@ -36,7 +36,7 @@ static hsmq_status find_numbers(const session *run, const hsmq_graph *graph, con
 hsmq_status sources_locate(session *run, const hsmq_graph *graph, sources *list, hsmq_error *error)
 {
     hsmq_number *numbers = list->numbers = hsmq_alloc(list->count, sizeof *numbers);
-    hsmq_status status = session_check_memory(run, numbers, "the sources", error);
+    hsmq_status status = hsmq_agree_on_memory(run->context, numbers, "the sources", error);
     if (status == HSMQ_OK)
         status = find_numbers(run, graph, list, numbers, error);
     if (status == HSMQ_OK)

@@ -2,9 +2,6 @@
  * 2^-64 of the power of two above the farthest. */
 #include "digest.h"
 
-#include "kernels/kernel.h"
-#include <hsmq/paths.h>
-
 #include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
@@ -14,7 +11,7 @@ __extension__ typedef unsigned __int128 wide;
 static int unit_exponent(const digest *figures)
 {
     int exponent;
-    (void)frexp(real_of_bits(figures->farthest), &exponent);
+    (void)frexp(digest_real(figures->farthest), &exponent);
     return exponent - 64;
 }
 
@@ -34,7 +31,7 @@ hsmq_status digest_compute(hsmq_context *context, const uint64_t *distances, siz
     for (size_t i = 0; i < count; i++) {
         if (distances[i] == HSMQ_UNREACHED)
             continue;
-        uint64_t units = real ? (uint64_t)ldexp(real_of_bits(distances[i]), -unit) : distances[i];
+        uint64_t units = real ? (uint64_t)ldexp(digest_real(distances[i]), -unit) : distances[i];
         sums[0]++;
         sums[1] += units & UINT32_MAX;
         sums[2] += units >> 32;
@@ -70,5 +67,5 @@ shown digest_show_sum(const digest *figures, bool real)
 
 shown digest_show_farthest(const digest *figures, bool real)
 {
-    return real ? show_real(real_of_bits(figures->farthest)) : show_wide(figures->farthest);
+    return real ? show_real(digest_real(figures->farthest)) : show_wide(figures->farthest);
 }

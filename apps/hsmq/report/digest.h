@@ -4,7 +4,29 @@
 
 #include "show.h"
 
-#include <hsmq/context.h>
+#include <hsmq/kernel.h>
+
+#include <math.h>
+
+/* Results and their files keep a real distance as the bits of its double. */
+static inline double digest_real(uint64_t bits)
+{
+    return (union {
+               uint64_t bits;
+               double real;
+           }){bits}
+        .real;
+}
+
+static inline uint64_t digest_bits(double distance)
+{
+    return isinf(distance) ? HSMQ_UNREACHED
+                           : (union {
+                                 double real;
+                                 uint64_t bits;
+                             }){distance}
+                                 .bits;
+}
 
 /* Resume files hold this struct. */
 typedef struct digest {

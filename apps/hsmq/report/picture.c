@@ -103,7 +103,7 @@ hsmq_status picture_write(session *run, const hsmq_graph *graph, hsmq_output *ou
         return status;
     size_t area = sheet.width * sheet.height;
     sheet.pixels = calloc(area, sizeof *sheet.pixels);
-    status = session_check_memory(run, sheet.pixels != NULL, "the picture", error);
+    status = hsmq_agree_on_memory(run->context, sheet.pixels != NULL, "the picture", error);
     if (status == HSMQ_OK) {
         draw_share(&sheet, share, hsmq_rank(run->context));
         status = hsmq_reduce(run->context, HSMQ_MAX, sheet.pixels, area, error);

@@ -1,6 +1,5 @@
 #include "statistics.h"
 
-#include <math.h>
 #include <stdlib.h>
 
 static int compare_doubles(const void *one, const void *other)
@@ -19,9 +18,4 @@ double statistics_median(double *values, size_t count)
 {
     statistics_sort(values, count);
     return (values[(count - 1) / 2] + values[count / 2]) / 2;
-}
-
-double statistics_work_increase(const hsmq_stats *stats, uint64_t needed)
-{
-    return needed ? (double)(stats->tasks - stats->stale_tasks) / (double)needed : NAN;
 }

@@ -75,7 +75,7 @@ hsmq_status trace_start(session *run, trace **recorder, hsmq_error *error)
     if (!path && !option_given(run->arguments, "breakdown"))
         return HSMQ_OK;
     trace *made = trace_create(run, path != NULL);
-    hsmq_status status = session_check_memory(run, made != NULL, "the trace", error);
+    hsmq_status status = hsmq_agree_on_memory(run->context, made != NULL, "the trace", error);
     if (status == HSMQ_OK && made && path)
         status = hsmq_output_open(run->context, path, &made->output, error);
     if (status != HSMQ_OK) {

@@ -76,7 +76,8 @@ static hsmq_status share_records(journal *kept, hsmq_error *error)
         records->size = kept->file.finished * kept->file.record_size;
         records->bytes = malloc(records->size);
     }
-    status = session_check_memory(kept->run, records->bytes != NULL, "the kept queries", error);
+    status =
+        hsmq_agree_on_memory(kept->run->context, records->bytes != NULL, "the kept queries", error);
     if (status == HSMQ_OK)
         status = hsmq_broadcast(context, 0, records->bytes, records->size, error);
     return status;
@@ -141,7 +142,8 @@ hsmq_status journal_open(session *run, const hsmq_graph *graph, uint64_t questio
 {
     assert(record_size % sizeof(uint64_t) == 0 && record_size <= JOURNAL_MAX_RECORD_SIZE);
     *kept = calloc(1, sizeof **kept);
-    hsmq_status status = session_check_memory(run, *kept != NULL, "the kept queries", error);
+    hsmq_status status =
+        hsmq_agree_on_memory(run->context, *kept != NULL, "the kept queries", error);
     if (status == HSMQ_OK) {
         **kept = (journal){.run = run, .file.record_size = record_size};
         status = begin(*kept, graph, question, error);

@@ -119,7 +119,8 @@ static hsmq_status run_model(session *run, rank_model_parameters parameters,
             status = session_check_signals(run, error);
     }
     rank_model_destroy(model);
-    return status == HSMQ_OK ? session_check_memory(run, allocated, "the model", error) : status;
+    return status == HSMQ_OK ? hsmq_agree_on_memory(run->context, allocated, "the model", error)
+                             : status;
 }
 
 static hsmq_status measure_model(session *run, const grid *points, text *table, hsmq_error *error)

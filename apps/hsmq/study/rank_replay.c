@@ -1,15 +1,15 @@
 #include "rank_replay.h"
 
-#include "kernels/ranks.h"
 #include "report/clocks.h"
 
+#include <hsmq/array.h>
 #include <hsmq/observe.h>
 
 #include <stdalign.h>
 #include <stdlib.h>
 
 typedef struct notebook {
-    alignas(128) list notes;
+    alignas(128) hsmq_array notes;
 } notebook;
 
 typedef struct recorder {
@@ -98,39 +98,30 @@ static void take_note(const hsmq_event *event, void *user)
         memcpy(&note.priority, (const char *)event->tasks + i * event->task_size,
                sizeof note.priority);
         note.priority >>= event->tag_bits;
-        hsmq_list_append(&self->notebooks[event->worker].notes, &note, sizeof note);
+        hsmq_array_append(&self->notebooks[event->worker].notes, &note, 1, sizeof note);
     }
 }
 
 static hsmq_status replay_on_rank_zero(session *run, notebook *notebooks, size_t workers,
                                        replay_figures *figures, hsmq_error *error)
 {
-    size_t ranks = (size_t)hsmq_ranks(run->context);
-    size_t *counts = calloc(2 * ranks, sizeof *counts);
-    list *all = &notebooks[0].notes;
+    hsmq_array *all = &notebooks[0].notes;
     for (size_t worker = 1; worker < workers; worker++) {
-        const list *notes = &notebooks[worker].notes;
+        const hsmq_array *notes = &notebooks[worker].notes;
         all->failed |= notes->failed;
-        for (size_t i = 0; i < notes->count; i++)
-            hsmq_list_append(all, (const task_note *)notes->items + i, sizeof(task_note));
+        hsmq_array_append(all, notes->items, notes->count, sizeof(task_note));
     }
     void *gathered = NULL;
-    hsmq_status status =
-        session_check_memory(run, counts && !all->failed, "the run's notes", error);
-    if (counts && status == HSMQ_OK) {
-        counts[0] = all->count;
-        status = hsmq_shuffle(run->context, all->items, counts, sizeof(task_note), &gathered,
-                              counts + ranks, error);
-    }
-    if (counts && status == HSMQ_OK) {
-        size_t total = 0;
-        for (size_t rank = 0; rank < ranks; rank++)
-            total += counts[ranks + rank];
+    size_t total;
+    hsmq_status status = hsmq_agree_on_memory(run->context, !all->failed, "the run's notes", error);
+    if (status == HSMQ_OK)
+        status = hsmq_gather(run->context, 0, all->items, all->count, sizeof(task_note), &gathered,
+                             &total, error);
+    if (status == HSMQ_OK) {
         bool played = total == 0 || rank_replay_notes(gathered, total, figures);
-        status = session_check_memory(run, played, "the replay", error);
+        status = hsmq_agree_on_memory(run->context, played, "the replay", error);
     }
     free(gathered);
-    free(counts);
     return status;
 }
 
@@ -140,7 +131,8 @@ hsmq_status rank_replay_workload(workload *job, outcome *result, replay_figures 
     session *run = job->run;
     size_t workers = (size_t)hsmq_threads(run->context);
     recorder self = {.notebooks = hsmq_alloc(workers, sizeof *self.notebooks)};
-    hsmq_status status = session_check_memory(run, self.notebooks != NULL, "the notes", error);
+    hsmq_status status =
+        hsmq_agree_on_memory(run->context, self.notebooks != NULL, "the notes", error);
     if (!self.notebooks)
         return status;
     memset(self.notebooks, 0, workers * sizeof *self.notebooks);

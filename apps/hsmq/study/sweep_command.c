@@ -125,7 +125,8 @@ static hsmq_status prepare(sweep *self, hsmq_error *error)
     self->point_count = grid_size(&self->points);
     self->seconds = hsmq_alloc(self->point_count, self->trials * sizeof(double));
     self->work_increases = hsmq_alloc(self->point_count, self->trials * sizeof(double));
-    status = session_check_memory(run, self->seconds && self->work_increases, "the times", error);
+    status = hsmq_agree_on_memory(run->context, self->seconds && self->work_increases, "the times",
+                                  error);
     if (status == HSMQ_OK)
         status = sweep_table_open(run, path, &self->points, &self->table, error);
     if (status == HSMQ_OK)

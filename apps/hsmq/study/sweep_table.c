@@ -69,7 +69,7 @@ static hsmq_status share_content(sweep_table *table, hsmq_error *error)
     while (content->size < size && !content->failed)
         text_append(content, "", 1);
     if (status == HSMQ_OK)
-        status = session_check_memory(run, !content->failed, "the sweep's table", error);
+        status = hsmq_agree_on_memory(run->context, !content->failed, "the sweep's table", error);
     if (status == HSMQ_OK && size > 0)
         status = hsmq_broadcast(run->context, 0, content->bytes, size, error);
     return status;
@@ -82,7 +82,8 @@ static hsmq_status begin_table(sweep_table *table, hsmq_error *error)
     for (size_t i = 0; hsmq_setting_at(i); i++)
         text_printf(header, "%s,", grid_column(hsmq_setting_at(i)->name).text);
     text_printf(header, LAST_COLUMNS);
-    hsmq_status status = session_check_memory(table->run, !header->failed, "the table", error);
+    hsmq_status status =
+        hsmq_agree_on_memory(table->run->context, !header->failed, "the table", error);
     return status == HSMQ_OK ? append(table, header, error) : status;
 }
 
@@ -107,7 +108,8 @@ static hsmq_status index_rows(sweep_table *table, hsmq_error *error)
     }
     if (table->rows)
         qsort((void *)table->rows, table->row_count, sizeof *table->rows, compare_rows);
-    return session_check_memory(table->run, table->rows != NULL, "the sweep's table", error);
+    return hsmq_agree_on_memory(table->run->context, table->rows != NULL, "the sweep's table",
+                                error);
 }
 
 static hsmq_status check_header(const sweep_table *table, const grid *points, hsmq_error *error)
@@ -169,13 +171,13 @@ hsmq_status sweep_table_choose(sweep_table *table, const workload *job, hsmq_err
     text *key = &table->workload_key;
     text_printf(key, FORMAT ",");
     add_text_field(key, slash ? slash + 1 : line->operands[0]);
-    add_text_field(key, job->app);
+    add_text_field(key, job->solver.kernel->name);
     add_text_field(key, option_text(line, "source", ""));
     add_text_field(key, option_text(line, "target", ""));
     text_printf(key, "x%016" PRIx64 ",%d,", fingerprint, hsmq_ranks(table->run->context));
     if (status != HSMQ_OK)
         return status;
-    return session_check_memory(table->run, !key->failed, "the sweep's table", error);
+    return hsmq_agree_on_memory(table->run->context, !key->failed, "the sweep's table", error);
 }
 
 static shown setting_in(sweep_key key, const char *column, size_t length)
@@ -227,7 +229,7 @@ hsmq_status sweep_table_find(sweep_table *table, sweep_key key, bool *found, out
                              hsmq_error *error)
 {
     text sought = key_text(table, key);
-    hsmq_status status = session_check_memory(table->run, !sought.failed, "a row", error);
+    hsmq_status status = hsmq_agree_on_memory(table->run->context, !sought.failed, "a row", error);
     const char *const *row = NULL;
     if (status == HSMQ_OK && table->row_count > 0)
         row = bsearch(sought.bytes, (const void *)table->rows, table->row_count,
@@ -244,14 +246,14 @@ hsmq_status sweep_table_find(sweep_table *table, sweep_key key, bool *found, out
 hsmq_status sweep_table_add(sweep_table *table, sweep_key key, const outcome *result,
                             hsmq_error *error)
 {
-    const hsmq_stats *stats = &result->stats;
+    const effort *stats = &result->work;
     text row = key_text(table, key);
     text_printf(&row, "%.9f,", result->seconds);
     if (!isnan(result->work_increase))
         text_printf(&row, "%.4f", result->work_increase);
     text_printf(&row, ",%" PRIu64 ",%" PRIu64 ",%" PRIu64 ",%" PRIu64 ",%" PRIu64, result->answer,
                 stats->tasks, stats->stale_tasks, stats->steals, stats->remote_tasks);
-    hsmq_status status = session_check_memory(table->run, !row.failed, "a row", error);
+    hsmq_status status = hsmq_agree_on_memory(table->run->context, !row.failed, "a row", error);
     if (status == HSMQ_OK)
         status = append(table, &row, error);
     text_release(&row);

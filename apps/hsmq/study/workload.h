@@ -2,7 +2,7 @@
 #ifndef CLI_WORKLOAD_H
 #define CLI_WORKLOAD_H
 
-#include "session.h"
+#include "solver.h"
 
 /* The rows of a command's options that choose the workload. */
 /* clang-format off */
@@ -14,19 +14,17 @@
 /* clang-format on */
 
 #define WORKLOAD_GROUPS                                                                            \
-    (TAKES_GRAPH | TAKES_COORDINATES | TAKES_SEED | TAKES_PARTITION | TAKES_SETTING_LISTS)
+    (TAKES_GRAPH | TAKES_COORDINATES | TAKES_SEED | TAKES_PARTITION | TAKES_SETTING_LISTS |        \
+     TAKES_SCHEDULER_ONLY)
 
 typedef struct workload {
     session *run;
-    const char *app;
-    hsmq_graph *graph;
-    hsmq_number ends[2]; /* the source and the target; 0 where there is none */
-    hsmq_home homes[2];
+    solver solver; /* its source and target are 0 where there is none */
 } workload;
 
 typedef struct outcome {
     double seconds;
-    hsmq_stats stats;
+    effort work;
     double work_increase;
     uint64_t answer; /* a checksum that no setting and no partition changes */
 } outcome;

@@ -8,7 +8,7 @@
 #include <stdlib.h>
 
 /* Sums stop here instead of wrapping. For doubles, infinity plays this part. */
-#define TOO_FAR (ASTAR_UNREACHED - 1)
+#define TOO_FAR (HSMQ_UNREACHED - 1)
 
 enum {
     GROUP_SIZE = 128, /* tasks whose arcs are fetched together */
@@ -31,7 +31,7 @@ static uint64_t add_capped(uint64_t distance, uint64_t more)
     return more < TOO_FAR - distance ? distance + more : TOO_FAR;
 }
 
-static variant variant_of(const astar *search)
+static variant variant_of(const hsmq_astar *search)
 {
     return (variant){search->share->weight_type, search->parents != NULL};
 }
@@ -46,13 +46,13 @@ static const astar_task *task_at(const void *tasks, size_t index, variant kind)
     return (const astar_task *)((const char *)tasks + index * task_size(kind));
 }
 
-static hsmq_vertex vertex_of(const astar *search, const astar_task *job)
+static hsmq_vertex vertex_of(const hsmq_astar *search, const astar_task *job)
 {
     return (hsmq_vertex)(job->priority & ((UINT64_C(1) << search->vertex_bits) - 1));
 }
 
 /* A lower bound on the length of any path that comes to `vertex` at `distance`. */
-SPECIALISED uint64_t estimate_total(const astar *search, hsmq_vertex vertex, uint64_t distance,
+SPECIALISED uint64_t estimate_total(const hsmq_astar *search, hsmq_vertex vertex, uint64_t distance,
                                     variant kind)
 {
     double rest =
@@ -62,14 +62,14 @@ SPECIALISED uint64_t estimate_total(const astar *search, hsmq_vertex vertex, uin
     return add_capped(distance, (uint64_t)(int64_t)(rest < 0x1p62 ? rest : 0x1p62));
 }
 
-static uint64_t priority_of(const astar *search, uint64_t total, hsmq_vertex vertex)
+static uint64_t priority_of(const hsmq_astar *search, uint64_t total, hsmq_vertex vertex)
 {
     uint64_t order = total >> search->dropped_bits;
     uint64_t last = UINT64_MAX >> search->vertex_bits;
     return (order < last ? order : last) << search->vertex_bits | vertex;
 }
 
-static void touch(astar *search, hsmq_vertex vertex)
+static void touch(hsmq_astar *search, hsmq_vertex vertex)
 {
     uint32_t block = vertex / ASTAR_BLOCK;
     if (!atomic_load_explicit(&search->touched[block], memory_order_relaxed) &&
@@ -79,8 +79,8 @@ static void touch(astar *search, hsmq_vertex vertex)
 
 /* Queues `vertex`, on the rank that owns it, if `distance` is its best yet and may lead to a better
  * path than the best known. */
-SPECIALISED void relax(astar *search, hsmq_worker *worker, hsmq_vertex vertex, uint64_t distance,
-                       hsmq_home parent, uint64_t bound, variant kind)
+SPECIALISED void relax(hsmq_astar *search, hsmq_worker *worker, hsmq_vertex vertex,
+                       uint64_t distance, hsmq_home parent, uint64_t bound, variant kind)
 {
     uint64_t known = astar_distance_of(search, vertex);
     if (distance >= known)
@@ -102,14 +102,14 @@ SPECIALISED void relax(astar *search, hsmq_worker *worker, hsmq_vertex vertex, u
         return;
     }
     if (kind.traced)
-        hsmq_list_append(hsmq_worker_state(worker), &(astar_step){distance, parent, vertex},
-                         sizeof(astar_step));
+        hsmq_array_append(hsmq_worker_state(worker), &(astar_step){distance, parent, vertex}, 1,
+                          sizeof(astar_step));
     astar_traced_task next = {{priority_of(search, total, vertex), distance}, parent};
     hsmq_push(worker, &next, task_size(kind));
 }
 
-SPECIALISED void relax_all(astar *search, hsmq_worker *worker, candidate *candidates, size_t count,
-                           variant kind)
+SPECIALISED void relax_all(hsmq_astar *search, hsmq_worker *worker, candidate *candidates,
+                           size_t count, variant kind)
 {
     size_t closer = 0;
     for (size_t i = 0; i < count; i++) {
@@ -137,8 +137,8 @@ SPECIALISED candidate follow_arc(const hsmq_share *share, hsmq_vertex tail, uint
 /* Arcs are gathered first and judged afterwards, in loops that hardly branch, so that their cache
  * misses overlap. Each step copies STRIDE arcs, as the padding allows, and keeps those that count.
  */
-SPECIALISED void expand(astar *search, hsmq_worker *worker, const astar_task *live, size_t count,
-                        variant kind)
+SPECIALISED void expand(hsmq_astar *search, hsmq_worker *worker, const astar_task *live,
+                        size_t count, variant kind)
 {
     const hsmq_share share = *search->share;
     candidate candidates[STRIDE * GROUP_SIZE];
@@ -160,8 +160,8 @@ SPECIALISED void expand(astar *search, hsmq_worker *worker, const astar_task *li
 }
 
 /* Picks the tasks that are worth expanding, and starts to fetch what they will need. */
-SPECIALISED size_t drop_stale(astar *search, hsmq_worker *worker, const void *tasks, size_t count,
-                              astar_task *live, variant kind)
+SPECIALISED size_t drop_stale(hsmq_astar *search, hsmq_worker *worker, const void *tasks,
+                              size_t count, astar_task *live, variant kind)
 {
     const hsmq_share *share = search->share;
     uint64_t bound = hsmq_bound(worker);
@@ -182,29 +182,34 @@ SPECIALISED size_t drop_stale(astar *search, hsmq_worker *worker, const void *ta
     return kept;
 }
 
-SPECIALISED void run_batch(astar *search, hsmq_worker *worker, const void *tasks, size_t count,
+SPECIALISED void run_batch(hsmq_astar *search, hsmq_worker *worker, const void *tasks, size_t count,
                            variant kind)
 {
     size_t stale = count;
     size_t wasted = 0;
+    uint64_t arcs = 0, wasted_arcs = 0;
     for (size_t first = 0; first < count; first += GROUP_SIZE) {
         astar_task live[GROUP_SIZE];
         size_t size = count - first < GROUP_SIZE ? count - first : GROUP_SIZE;
         size_t kept = drop_stale(search, worker, task_at(tasks, first, kind), size, live, kind);
         for (size_t i = 0; i < kept; i++) {
-            _Atomic bool *expanded = &search->expanded[vertex_of(search, &live[i])];
-            wasted += atomic_load_explicit(expanded, memory_order_relaxed);
-            atomic_store_explicit(expanded, true, memory_order_relaxed);
+            hsmq_vertex vertex = vertex_of(search, &live[i]);
+            bool again = atomic_load_explicit(&search->expanded[vertex], memory_order_relaxed);
+            atomic_store_explicit(&search->expanded[vertex], true, memory_order_relaxed);
+            wasted += again;
+            arcs += degree_of(search->share, vertex);
+            wasted_arcs += again * degree_of(search->share, vertex);
         }
         expand(search, worker, live, kept, kind);
         stale -= kept;
     }
     hsmq_report(worker, stale, wasted);
+    hsmq_report_work(worker, arcs, wasted_arcs);
 }
 
 void hsmq_astar_handle(hsmq_worker *worker, const void *tasks, size_t count, void *user)
 {
-    astar *search = user;
+    hsmq_astar *search = user;
     variant kind = variant_of(search);
     if (kind.traced)
         run_batch(search, worker, tasks, count, (variant){kind.weights, true});
@@ -220,7 +225,7 @@ void hsmq_astar_handle(hsmq_worker *worker, const void *tasks, size_t count, voi
 
 void hsmq_astar_receive(hsmq_worker *worker, const void *tasks, size_t count, void *user)
 {
-    astar *search = user;
+    hsmq_astar *search = user;
     variant kind = variant_of(search);
     uint64_t bound = hsmq_bound(worker);
     for (size_t i = 0; i < count; i++) {
@@ -234,30 +239,29 @@ void hsmq_astar_receive(hsmq_worker *worker, const void *tasks, size_t count, vo
 static void reset_blocks(hsmq_worker *worker, size_t begin, size_t end, void *user)
 {
     (void)worker;
-    astar *search = user;
+    hsmq_astar *search = user;
     for (size_t i = begin; i < end; i++) {
         size_t block = search->touched_blocks[i];
         atomic_store_explicit(&search->touched[block], false, memory_order_relaxed);
         for (size_t v = block * ASTAR_BLOCK; v < (block + 1) * ASTAR_BLOCK; v++) {
-            atomic_store_explicit(&search->nodes[v].distance, ASTAR_UNREACHED,
-                                  memory_order_relaxed);
+            atomic_store_explicit(&search->nodes[v].distance, HSMQ_UNREACHED, memory_order_relaxed);
             atomic_store_explicit(&search->expanded[v], false, memory_order_relaxed);
         }
     }
 }
 
-static void forget_last_query(astar *search)
+static void forget_last_query(hsmq_astar *search)
 {
     hsmq_pool_for(search->pool, atomic_exchange(&search->touched_count, 0), reset_blocks, search);
-    list *log;
+    hsmq_array *log;
     for (int index = 0; (log = hsmq_pool_worker_state(search->pool, index)); index++)
         log->count = 0;
 }
 
-hsmq_status hsmq_astar_run(astar *search, astar_query query, uint64_t *distance, hsmq_error *error)
+static hsmq_status find_distance(hsmq_astar *search, hsmq_error *error)
 {
+    const astar_query query = search->query;
     forget_last_query(search);
-    search->query = query;
     search->target = query.target.rank == search->rank ? query.target.vertex : UINT32_MAX;
     if (query.target.rank == search->rank)
         search->goal = search->nodes[search->target].site;
@@ -274,34 +278,68 @@ hsmq_status hsmq_astar_run(astar *search, astar_query query, uint64_t *distance,
     if (status)
         return status;
 
-    *distance = search->distance = hsmq_pool_stats(search->pool)->bound;
-    if (*distance == (search->real ? bits_of_real(INFINITY) : TOO_FAR))
+    search->work.scanned_arcs = hsmq_pool_stats(search->pool)->work;
+    search->distance = hsmq_pool_stats(search->pool)->bound;
+    if (search->distance == (search->real ? bits_of_real(INFINITY) : TOO_FAR))
         return hsmq_error_set(error, HSMQ_ERROR_INPUT,
                               "the distance is too large for %s; scale the weights down",
                               search->real ? "a double" : "64 bits");
     return HSMQ_OK;
 }
 
-const hsmq_stats *hsmq_astar_stats(const astar *search)
+hsmq_status hsmq_astar_run(hsmq_astar *search, hsmq_number source, hsmq_number target,
+                           hsmq_error *error)
 {
-    return hsmq_pool_stats(search->pool);
+    search->query = (astar_query){.numbers = {source, target}};
+    hsmq_status status = hsmq_graph_home(search->graph, source, &search->query.source, error);
+    if (!status)
+        status = hsmq_graph_home(search->graph, target, &search->query.target, error);
+    if (!status)
+        status = find_distance(search, error);
+    if (!status && search->parents)
+        status = hsmq_astar_find_path(search, error);
+    search->solved = !status;
+    if (status) {
+        search->distance = HSMQ_UNREACHED;
+        search->path.count = 0;
+    }
+    search->result.distance = distance_as_double(search->distance, search->real);
+    search->result.integer_distance = search->real ? HSMQ_UNREACHED : search->distance;
+    search->result.path = search->path.items;
+    search->result.path_length = search->path.count;
+    return status;
 }
 
-hsmq_status hsmq_astar_measure(const astar *search, astar_extent *extent, hsmq_error *error)
+const hsmq_astar_result *hsmq_astar_get_result(const hsmq_astar *search)
 {
+    return &search->result;
+}
+
+const hsmq_kernel_stats *hsmq_astar_stats(const hsmq_astar *search)
+{
+    return &search->work;
+}
+
+hsmq_status hsmq_astar_measure(const hsmq_astar *search, uint64_t *reached, uint64_t *needed,
+                               hsmq_error *error)
+{
+    hsmq_status status = check_solved(search->solved, error);
+    if (status)
+        return status;
     uint64_t counts[2] = {0, 0};
     for (size_t i = 0; i < search->touched_count; i++) {
         uint64_t first = (uint64_t)search->touched_blocks[i] * ASTAR_BLOCK;
         for (uint64_t v = first; v < first + ASTAR_BLOCK && v < search->share->owned; v++) {
             uint64_t distance = astar_distance_of(search, (hsmq_vertex)v);
-            if (distance == ASTAR_UNREACHED)
+            if (distance == HSMQ_UNREACHED)
                 continue;
             uint64_t total = estimate_total(search, (hsmq_vertex)v, distance, variant_of(search));
             counts[0]++;
             counts[1] += total < search->distance || v == search->target;
         }
     }
-    hsmq_status status = hsmq_reduce(search->context, HSMQ_SUM, counts, 2, error);
-    *extent = (astar_extent){.reached = counts[0], .needed = counts[1]};
+    status = hsmq_reduce(search->context, HSMQ_SUM, counts, 2, error);
+    *reached = counts[0];
+    *needed = counts[1];
     return status;
 }

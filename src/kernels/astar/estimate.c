@@ -1,6 +1,6 @@
 #include "estimate.h"
 
-#include "kernels/ranks.h"
+#include "kernels/kernel.h"
 
 #include <float.h>
 #include <stdatomic.h>
@@ -100,7 +100,7 @@ static hsmq_status place_on_plane(hsmq_context *context, hsmq_pool *pool, survey
         return round_to_sites(context, map, map->share->points, error);
 
     map->projected = hsmq_alloc(map->count, sizeof *map->projected);
-    hsmq_status status = ranks_check_memory(context, map->projected, "the coordinates", error);
+    hsmq_status status = hsmq_agree_on_memory(context, map->projected, "the coordinates", error);
     if (!status)
         status = choose_plane(context, map, error);
     if (!status) {

@@ -4,8 +4,6 @@
  * vertex got its final distance just once, and the parent of that step is the one that counts. */
 #include "state.h"
 
-#include <stdlib.h>
-
 /* The next vertices of the way back from the target, all of one rank. */
 typedef struct leg {
     hsmq_home next;
@@ -14,9 +12,9 @@ typedef struct leg {
     hsmq_number numbers[62];
 } leg;
 
-static bool read_logs(astar *search)
+static bool read_logs(hsmq_astar *search)
 {
-    const list *log;
+    const hsmq_array *log;
     for (int index = 0; (log = hsmq_pool_worker_state(search->pool, index)); index++) {
         if (log->failed)
             return false;
@@ -28,7 +26,7 @@ static bool read_logs(astar *search)
     return true;
 }
 
-static void walk_back(const astar *search, leg *way)
+static void walk_back(const hsmq_astar *search, leg *way)
 {
     way->count = 0;
     while (way->next.rank == search->rank && !way->at_source &&
@@ -48,29 +46,22 @@ static void reverse(hsmq_number *numbers, size_t count)
     }
 }
 
-hsmq_status hsmq_astar_path(astar *search, hsmq_number **path, size_t *length, hsmq_error *error)
+hsmq_status hsmq_astar_find_path(hsmq_astar *search, hsmq_error *error)
 {
-    if (!search->parents)
-        return hsmq_error_set(error, HSMQ_ERROR_USAGE, "the search was not made to keep paths");
-
-    list numbers = {0};
-    leg way = {.next = search->query.target, .at_source = search->distance == ASTAR_UNREACHED};
-    hsmq_status status = ranks_check_memory(search->context, read_logs(search), "the path", error);
+    hsmq_array *numbers = &search->path;
+    numbers->count = 0;
+    leg way = {.next = search->query.target, .at_source = search->distance == HSMQ_UNREACHED};
+    hsmq_status status =
+        hsmq_agree_on_memory(search->context, read_logs(search), "the path", error);
     while (!status && !way.at_source) {
         int owner = way.next.rank;
         walk_back(search, &way);
         status = hsmq_broadcast(search->context, owner, &way, sizeof way, error);
         for (uint32_t i = 0; i < way.count; i++)
-            hsmq_list_append(&numbers, &way.numbers[i], sizeof(hsmq_number));
+            hsmq_array_append(numbers, &way.numbers[i], 1, sizeof(hsmq_number));
     }
     if (!status)
-        status = ranks_check_memory(search->context, !numbers.failed, "the path", error);
-    if (status) {
-        free(numbers.items);
-        return status;
-    }
-    reverse(numbers.items, numbers.count);
-    *path = numbers.items;
-    *length = numbers.count;
-    return HSMQ_OK;
+        status = hsmq_agree_on_memory(search->context, !numbers->failed, "the path", error);
+    reverse(numbers->items, numbers->count);
+    return status;
 }

@@ -14,7 +14,7 @@ static unsigned bit_length(uint64_t value)
 
 /* A priority only orders tasks, so it may lose low bits. How many depends on the typical weight and
  * not on the largest, lest one huge weight blur all others. */
-static hsmq_status lay_out_priorities(astar *search, hsmq_error *error)
+static hsmq_status lay_out_priorities(hsmq_astar *search, hsmq_error *error)
 {
     const hsmq_share *share = search->share;
     search->vertex_bits = bit_length(share->total_vertices | 1);
@@ -35,7 +35,7 @@ static hsmq_status lay_out_priorities(astar *search, hsmq_error *error)
     return status;
 }
 
-static hsmq_status create_pool(astar *search, hsmq_error *error)
+static hsmq_status create_pool(hsmq_astar *search, hsmq_error *error)
 {
     hsmq_pool_options options = {
         .size = sizeof options,
@@ -44,13 +44,13 @@ static hsmq_status create_pool(astar *search, hsmq_error *error)
         .on_arrival = hsmq_astar_receive,
         .user = search,
         .tag_bits = search->vertex_bits,
-        .worker_state_size = sizeof(list), /* of astar_step */
+        .worker_state_size = sizeof(hsmq_array), /* of astar_step */
     };
     return hsmq_pool_create(search->context, &options, &search->pool, error);
 }
 
 typedef struct node_setup {
-    astar *search;
+    hsmq_astar *search;
     const site *sites;
     size_t site_count;
 } node_setup;
@@ -61,7 +61,7 @@ static void set_nodes_up(hsmq_worker *worker, size_t begin, size_t end, void *us
     const node_setup *setup = user;
     for (size_t v = begin; v < end; v++) {
         astar_node *node = &setup->search->nodes[v];
-        atomic_init(&node->distance, ASTAR_UNREACHED);
+        atomic_init(&node->distance, HSMQ_UNREACHED);
         node->site = v < setup->site_count ? setup->sites[v] : (site){0, 0};
         atomic_init(&setup->search->expanded[v], false);
     }
@@ -72,12 +72,12 @@ static size_t count_blocks(const hsmq_share *share)
     return ((size_t)share->owned + share->ghosts) / ASTAR_BLOCK + 1;
 }
 
-static hsmq_status fill_nodes(astar *search, bool estimate, hsmq_error *error)
+static hsmq_status fill_nodes(hsmq_astar *search, bool estimate, hsmq_error *error)
 {
     const hsmq_share *share = search->share;
     size_t count = estimate ? (size_t)share->owned + share->ghosts : 0;
     site *sites = hsmq_alloc(count, sizeof *sites);
-    hsmq_status status = ranks_check_memory(search->context, sites, "the coordinates", error);
+    hsmq_status status = hsmq_agree_on_memory(search->context, sites, "the coordinates", error);
     if (!status && estimate)
         status = hsmq_estimate_prepare(search->context, share, search->pool, sites,
                                        &search->weight_per_length, error);
@@ -88,7 +88,7 @@ static hsmq_status fill_nodes(astar *search, bool estimate, hsmq_error *error)
     return status;
 }
 
-static bool allocate(astar *search, bool keep_paths)
+static bool allocate(hsmq_astar *search, bool keep_paths)
 {
     size_t blocks = count_blocks(search->share);
     search->nodes = hsmq_alloc(blocks * ASTAR_BLOCK, sizeof *search->nodes);
@@ -101,16 +101,22 @@ static bool allocate(astar *search, bool keep_paths)
            (search->parents || !keep_paths);
 }
 
-hsmq_status hsmq_astar_create(hsmq_context *context, const hsmq_graph *graph, astar_options options,
-                              astar **created, hsmq_error *error)
+hsmq_status hsmq_astar_create(hsmq_context *context, hsmq_graph *graph,
+                              const hsmq_astar_options *given, hsmq_astar **created,
+                              hsmq_error *error)
 {
+    *created = NULL;
+    hsmq_astar_options options;
+    hsmq_status status = read_options(context, &options, sizeof options, given, error);
+    if (status)
+        return status;
     const hsmq_share *share = hsmq_graph_share(graph);
     if (share->negative_weights)
         return hsmq_error_set(error, HSMQ_ERROR_INPUT, "A* needs weights that are not negative");
 
-    astar *search = hsmq_alloc(1, sizeof *search);
+    hsmq_astar *search = hsmq_alloc(1, sizeof *search);
     if (search)
-        *search = (astar){
+        *search = (hsmq_astar){
             .context = context,
             .graph = graph,
             .share = share,
@@ -120,39 +126,38 @@ hsmq_status hsmq_astar_create(hsmq_context *context, const hsmq_graph *graph, as
              */
             .rounding_margin = 1 - (double)(share->total_vertices + 4) * 0x1p-52,
         };
-    hsmq_status status = ranks_check_memory(context, search && allocate(search, options.keep_paths),
-                                            "the distances", error);
+    status = hsmq_agree_on_memory(context, search && allocate(search, options.path),
+                                  "the distances", error);
     if (!status)
         status = lay_out_priorities(search, error);
     if (!status)
         status = create_pool(search, error);
     if (!status)
         status = fill_nodes(search, share->points && !options.no_estimate, error);
-    if (status)
+    if (status) {
         hsmq_astar_destroy(search);
-    else
-        *created = search;
-    return status;
+        return status;
+    }
+    search->result.guided = search->weight_per_length > 0;
+    search->work.scheduler = hsmq_pool_stats(search->pool);
+    *created = search;
+    return HSMQ_OK;
 }
 
-void hsmq_astar_destroy(astar *search)
+void hsmq_astar_destroy(hsmq_astar *search)
 {
     if (!search)
         return;
-    list *log;
+    hsmq_array *log;
     for (int index = 0; search->pool && (log = hsmq_pool_worker_state(search->pool, index));
          index++)
         free(log->items);
     hsmq_pool_destroy(search->pool);
+    free(search->path.items);
     free(search->nodes);
     free(search->expanded);
     free(search->parents);
     free(search->touched);
     free(search->touched_blocks);
     free(search);
-}
-
-bool hsmq_astar_is_guided(const astar *search)
-{
-    return search->weight_per_length > 0;
 }

@@ -2,10 +2,11 @@
 #ifndef HSMQ_KERNELS_ASTAR_STATE_H
 #define HSMQ_KERNELS_ASTAR_STATE_H
 
-#include "astar.h"
 #include "estimate.h"
 #include "kernels/kernel.h"
-#include "kernels/ranks.h"
+#include "verify.h"
+
+#include <hsmq/astar.h>
 
 #include <stdatomic.h>
 
@@ -37,7 +38,7 @@ typedef struct astar_step {
     hsmq_vertex vertex;
 } astar_step;
 
-struct astar {
+struct hsmq_astar {
     hsmq_context *context;
     const hsmq_graph *graph;
     const hsmq_share *share;
@@ -59,6 +60,10 @@ struct astar {
     hsmq_vertex target; /* an owned vertex, or a value that is none */
     site goal;
     uint64_t distance;
+    bool solved;
+    hsmq_array path; /* of numbers */
+    hsmq_astar_result result;
+    hsmq_kernel_stats work;
 
     /* The blocks of nodes that it wrote to, so that the next one need not reset them all. */
     _Atomic bool *touched;
@@ -69,7 +74,10 @@ struct astar {
 /* The pool's handler and on_arrival. */
 hsmq_handler hsmq_astar_handle, hsmq_astar_receive;
 
-static inline uint64_t astar_distance_of(const astar *search, hsmq_vertex vertex)
+/* path.c. Collective: fills in the path of the query that has just run. */
+hsmq_status hsmq_astar_find_path(hsmq_astar *search, hsmq_error *error);
+
+static inline uint64_t astar_distance_of(const hsmq_astar *search, hsmq_vertex vertex)
 {
     return atomic_load_explicit(&search->nodes[vertex].distance, memory_order_relaxed);
 }

@@ -18,7 +18,7 @@
  * would run on and on, ahead of the news from elsewhere that could settle it. */
 #define FATIGUE 4
 
-static node_state *lock(bp *solver, uint32_t node)
+static node_state *lock(hsmq_bp *solver, uint32_t node)
 {
     node_state *state = &solver->nodes[node];
     while (atomic_exchange_explicit(&state->locked, true, memory_order_acquire))
@@ -29,7 +29,7 @@ static node_state *lock(bp *solver, uint32_t node)
 }
 
 /* Queues the node if its residual calls for a better priority than its task has. */
-static void unlock(hsmq_worker *worker, bp *solver, uint32_t node)
+static void unlock(hsmq_worker *worker, hsmq_bp *solver, uint32_t node)
 {
     node_state *state = &solver->nodes[node];
     task next;
@@ -56,7 +56,7 @@ static void add_residual(node_state *state, uint32_t port, double change)
 }
 
 /* Stores `count` values from where `part` starts, unless newer ones are there. */
-static void receive(hsmq_worker *worker, bp *solver, const piece *part, const double *values,
+static void receive(hsmq_worker *worker, hsmq_bp *solver, const piece *part, const double *values,
                     size_t count)
 {
     const bp_port *port = &solver->network.ports[part->port];
@@ -71,7 +71,7 @@ static void receive(hsmq_worker *worker, bp *solver, const piece *part, const do
     unlock(worker, solver, port->node);
 }
 
-static size_t piece_size(const bp *solver, const piece *part)
+static size_t piece_size(const hsmq_bp *solver, const piece *part)
 {
     size_t left = bp_port_values(&solver->network, part->port) - part->first;
     return left < PIECE_VALUES ? left : PIECE_VALUES;
@@ -83,7 +83,7 @@ void hsmq_bp_receive_pieces(hsmq_worker *worker, const void *tasks, size_t count
         receive(worker, solver, &next->piece, next->piece.values, piece_size(solver, &next->piece));
 }
 
-static void send_message(hsmq_worker *worker, bp *solver, piece part, const double *message)
+static void send_message(hsmq_worker *worker, hsmq_bp *solver, piece part, const double *message)
 {
     size_t count = bp_port_values(&solver->network, part.port);
     int rank = owner(solver, solver->network.ports[part.port].node);
@@ -100,7 +100,7 @@ static void send_message(hsmq_worker *worker, bp *solver, piece part, const doub
 
 /* Sends what has changed, but for `quiet_port`, whose message does not depend on its own news.
  * Returns the change that damping held back. */
-static double propagate(hsmq_worker *worker, bp *solver, uint32_t node, uint32_t quiet_port,
+static double propagate(hsmq_worker *worker, hsmq_bp *solver, uint32_t node, uint32_t quiet_port,
                         uint32_t version)
 {
     const bp_network *network = &solver->network;
@@ -138,7 +138,7 @@ static double propagate(hsmq_worker *worker, bp *solver, uint32_t node, uint32_t
 }
 
 /* Returns false if the task was stale. */
-static bool update(hsmq_worker *worker, bp *solver, update_task due)
+static bool update(hsmq_worker *worker, hsmq_bp *solver, update_task due)
 {
     node_state *state = lock(solver, due.node);
     if (state->queued != due.priority) {
@@ -167,7 +167,7 @@ static bool update(hsmq_worker *worker, bp *solver, update_task due)
 
 void hsmq_bp_update_nodes(hsmq_worker *worker, const void *tasks, size_t count, void *user)
 {
-    bp *solver = user;
+    hsmq_bp *solver = user;
     size_t stale = 0;
     for (const char *next = tasks; count > 0; count--, next += solver->task_size)
         stale += !update(worker, solver, *(const update_task *)next);
@@ -177,7 +177,7 @@ void hsmq_bp_update_nodes(hsmq_worker *worker, const void *tasks, size_t count, 
 /* Factors have something to say from the start, and so have observed variables. */
 static void start_nodes(hsmq_worker *worker, size_t begin, size_t end, void *user)
 {
-    bp *solver = user;
+    hsmq_bp *solver = user;
     const bp_network *network = &solver->network;
     for (uint32_t node = (uint32_t)begin; node < end; node++) {
         if (owner(solver, node) != solver->rank)
@@ -188,7 +188,7 @@ static void start_nodes(hsmq_worker *worker, size_t begin, size_t end, void *use
         memset(solver->sent + first, 0, count * sizeof *solver->sent);
         memset(solver->versions + first, 0, count * sizeof *solver->versions);
         bool speaks =
-            node >= network->model->variables || network->model->evidence[node] != UAI_UNOBSERVED;
+            node >= network->model->variables || network->model->evidence[node] != HSMQ_UNOBSERVED;
         solver->nodes[node] = (node_state){.news_port = SEVERAL_PORTS,
                                            .residual = speaks ? bp_degree(network, node) : 0,
                                            .queued = NOT_QUEUED};
@@ -196,7 +196,7 @@ static void start_nodes(hsmq_worker *worker, size_t begin, size_t end, void *use
     }
 }
 
-static hsmq_status sum_up(bp *solver, bp_outcome *outcome, hsmq_error *error)
+static hsmq_status sum_up(hsmq_bp *solver, hsmq_error *error)
 {
     uint64_t updates = 0, unsettled = 0;
     double residual = 0;
@@ -214,16 +214,20 @@ static hsmq_status sum_up(bp *solver, bp_outcome *outcome, hsmq_error *error)
     hsmq_status status = hsmq_reduce(solver->context, HSMQ_SUM, sums, 2, error);
     if (status == HSMQ_OK)
         status = hsmq_reduce_doubles(solver->context, HSMQ_MAX, &residual, 1, error);
-    *outcome = (bp_outcome){.updates = sums[0],
-                            .unsettled = sums[1],
-                            .residual = residual,
-                            .exact = !solver->network.has_loops};
+    solver->result = (hsmq_bp_result){.updates = sums[0],
+                                      .unsettled = sums[1],
+                                      .residual = residual,
+                                      .max_sweeps = solver->options.max_sweeps,
+                                      .exact = !solver->network.has_loops};
     return status;
 }
 
-hsmq_status hsmq_bp_run(bp *solver, bp_outcome *outcome, hsmq_error *error)
+hsmq_status hsmq_bp_run(hsmq_bp *solver, hsmq_error *error)
 {
     hsmq_pool_for(solver->pool, solver->network.nodes, start_nodes, solver);
     hsmq_status status = hsmq_pool_run(solver->pool, error);
-    return status == HSMQ_OK ? sum_up(solver, outcome, error) : status;
+    if (status == HSMQ_OK)
+        status = sum_up(solver, error);
+    solver->solved = status == HSMQ_OK;
+    return status;
 }

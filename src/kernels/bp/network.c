@@ -11,8 +11,8 @@
 
 static void link_ports(bp_network *network)
 {
-    const uai_model *model = network->model;
-    uint32_t edges = (uint32_t)uai_edges(model), *first_port = network->first_port;
+    const hsmq_model *model = network->model;
+    uint32_t edges = (uint32_t)model_edges(model), *first_port = network->first_port;
 
     /* A counting sort: each variable's entry starts past its ports and is counted down. */
     for (uint32_t e = 0; e < edges; e++)
@@ -32,9 +32,9 @@ static void link_ports(bp_network *network)
 
 static void place_values(bp_network *network)
 {
-    const uai_model *model = network->model;
+    const hsmq_model *model = network->model;
     bp_port *ports = network->ports;
-    size_t edges = uai_edges(model);
+    size_t edges = model_edges(model);
     for (size_t port = 0; port < 2 * edges; port++) {
         uint32_t variable = port < edges ? ports[port].node : model->variable_at[port - edges];
         ports[port + 1].first_value = ports[port].first_value + model->states[variable];
@@ -54,7 +54,7 @@ static uint32_t find_root(uint32_t *parents, uint32_t v)
     return v;
 }
 
-static bool has_loops(const uai_model *model, uint32_t *parents)
+static bool has_loops(const hsmq_model *model, uint32_t *parents)
 {
     for (uint32_t v = 0; v < model->variables; v++)
         parents[v] = v;
@@ -69,14 +69,14 @@ static bool has_loops(const uai_model *model, uint32_t *parents)
     return false;
 }
 
-bool hsmq_bp_network_init(bp_network *network, const uai_model *model)
+bool hsmq_bp_network_init(bp_network *network, const hsmq_model *model)
 {
     size_t entries = model->first_entry[model->factors];
     uint32_t nodes = model->variables + model->factors;
     *network = (bp_network){.model = model,
                             .nodes = nodes,
                             .first_port = calloc((size_t)nodes + 1, sizeof(uint32_t)),
-                            .ports = calloc(2 * uai_edges(model) + 1, sizeof(bp_port)),
+                            .ports = calloc(2 * model_edges(model) + 1, sizeof(bp_port)),
                             .log_entries = hsmq_alloc(entries, sizeof(double))};
     uint32_t *parents = hsmq_alloc(model->variables, sizeof *parents);
     bool allocated = network->first_port && network->ports && network->log_entries && parents;
@@ -118,10 +118,10 @@ static void multiply(double *product, const double *message, size_t count)
         product[i] += message[i];
 }
 
-static void set_to_evidence(const uai_model *model, uint32_t variable, double *message)
+static void set_to_evidence(const hsmq_model *model, uint32_t variable, double *message)
 {
     for (uint32_t state = 0; state < model->states[variable]; state++)
-        message[state] = uai_allows(model, variable, state) ? 0 : -INFINITY;
+        message[state] = model_allows(model, variable, state) ? 0 : -INFINITY;
 }
 
 /* Each port gets the product of those before it times that of those after it. Dividing its own
@@ -160,7 +160,7 @@ static void accumulate(double *scale, double *sum, double term)
 void hsmq_bp_factor_message(const bp_network *network, uint32_t port, const double *in,
                             double *message, double *sums)
 {
-    const uai_model *model = network->model;
+    const hsmq_model *model = network->model;
     uint32_t node = network->ports[port].node, factor = node - model->variables;
     uint32_t first = network->first_port[node], last = network->first_port[node + 1] - 1;
     size_t base = network->ports[first].first_value, states = bp_port_values(network, port);

@@ -7,7 +7,7 @@
 #ifndef HSMQ_KERNELS_BP_NETWORK_H
 #define HSMQ_KERNELS_BP_NETWORK_H
 
-#include "uai.h"
+#include "model.h"
 
 typedef struct bp_port {
     size_t first_value;
@@ -16,17 +16,17 @@ typedef struct bp_port {
 } bp_port;
 
 typedef struct bp_network {
-    const uai_model *model;
+    const hsmq_model *model;
     uint32_t nodes;
     uint32_t *first_port; /* of each node, and past the last */
-    bp_port *ports;       /* likewise; edge e meets its factor at port uai_edges + e */
+    bp_port *ports;       /* likewise; edge e meets its factor at port model_edges + e */
     double *log_entries;
     size_t values, most_values; /* of all ports, and of any one node's */
     bool has_loops;
 } bp_network;
 
 /* False when out of memory. Either way the network is to be released. */
-bool hsmq_bp_network_init(bp_network *network, const uai_model *model);
+bool hsmq_bp_network_init(bp_network *network, const hsmq_model *model);
 void hsmq_bp_network_release(bp_network *network);
 
 static inline uint32_t bp_degree(const bp_network *network, uint32_t node)

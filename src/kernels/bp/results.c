@@ -1,15 +1,13 @@
 /* What a run of belief propagation leaves, gathered on all ranks. */
-#include "kernels/kernel.h"
 #include "state.h"
 
 #include <stdlib.h>
 
-hsmq_status hsmq_bp_marginals(bp *solver, double *marginals, hsmq_error *error)
+static hsmq_status find_marginals(const hsmq_bp *solver, double *marginals, hsmq_error *error)
 {
     const bp_network *network = &solver->network;
-    const uai_model *model = network->model;
+    const hsmq_model *model = network->model;
     bool possible = true;
-    memset(marginals, 0, uai_total_states(model) * sizeof *marginals);
     for (uint32_t v = 0; v < model->variables; v++)
         if (owner(solver, v) == solver->rank)
             possible &=
@@ -27,16 +25,35 @@ hsmq_status hsmq_bp_marginals(bp *solver, double *marginals, hsmq_error *error)
     status = hsmq_agree(solver->context, status, error);
     if (status != HSMQ_OK)
         return status;
-    return hsmq_reduce_doubles(solver->context, HSMQ_SUM, marginals, uai_total_states(model),
+    return hsmq_reduce_doubles(solver->context, HSMQ_SUM, marginals, model_total_states(model),
                                error);
 }
 
-hsmq_status hsmq_bp_messages(bp *solver, double **messages, hsmq_error *error)
+hsmq_status hsmq_bp_gather_marginals(const hsmq_bp *solver, double **marginals, hsmq_error *error)
+{
+    *marginals = calloc(model_total_states(solver->network.model), sizeof **marginals);
+    hsmq_status status = check_solved(solver->solved, error);
+    if (status == HSMQ_OK)
+        status = hsmq_agree_on_memory(solver->context, *marginals, "the marginals", error);
+    return status == HSMQ_OK ? find_marginals(solver, *marginals, error) : status;
+}
+
+hsmq_status hsmq_bp_marginals(const hsmq_bp *solver, double *marginals, hsmq_error *error)
+{
+    double *all;
+    hsmq_status status = hsmq_bp_gather_marginals(solver, &all, error);
+    if (status == HSMQ_OK && marginals)
+        memcpy(marginals, all, model_total_states(solver->network.model) * sizeof *all);
+    free(all);
+    return status;
+}
+
+hsmq_status hsmq_bp_gather_messages(const hsmq_bp *solver, double **messages, hsmq_error *error)
 {
     const bp_network *network = &solver->network;
     size_t count = network->values / 2; /* the variables' ports come first, and have as many */
     *messages = calloc(count + 1, sizeof **messages);
-    hsmq_status status = ranks_check_memory(solver->context, *messages, "the messages", error);
+    hsmq_status status = hsmq_agree_on_memory(solver->context, *messages, "the messages", error);
     if (status != HSMQ_OK)
         return status;
     for (uint32_t node = network->model->variables; node < network->nodes; node++) {
@@ -48,7 +65,12 @@ hsmq_status hsmq_bp_messages(bp *solver, double **messages, hsmq_error *error)
     return hsmq_reduce_doubles(solver->context, HSMQ_SUM, *messages, count, error);
 }
 
-const hsmq_stats *hsmq_bp_stats(const bp *solver)
+const hsmq_bp_result *hsmq_bp_get_result(const hsmq_bp *solver)
 {
-    return hsmq_pool_stats(solver->pool);
+    return &solver->result;
+}
+
+const hsmq_kernel_stats *hsmq_bp_stats(const hsmq_bp *solver)
+{
+    return &solver->work;
 }

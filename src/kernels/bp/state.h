@@ -2,7 +2,7 @@
 #ifndef HSMQ_KERNELS_BP_STATE_H
 #define HSMQ_KERNELS_BP_STATE_H
 
-#include "bp.h"
+#include "kernels/kernel.h"
 #include "network.h"
 
 #include <stdatomic.h>
@@ -42,10 +42,10 @@ typedef struct workspace {
     double values[]; /* three times the network's most_values */
 } workspace;
 
-struct bp {
+struct hsmq_bp {
     hsmq_context *context;
     hsmq_pool *pool;
-    bp_options options;
+    hsmq_bp_options options;
     bp_network network;
     int rank, ranks;
     uint32_t block; /* variables per rank */
@@ -53,10 +53,14 @@ struct bp {
     node_state *nodes;
     double *received, *sent; /* by value; only the worker that updates a node touches its `sent` */
     uint32_t *versions;      /* of `received` */
+
+    bool solved;
+    hsmq_bp_result result;
+    hsmq_kernel_stats work;
 };
 
 /* Variables are dealt out in blocks, and a factor goes with the first of its scope. */
-static inline int owner(const bp *solver, uint32_t node)
+static inline int owner(const hsmq_bp *solver, uint32_t node)
 {
     const bp_network *network = &solver->network;
     uint32_t variables = network->model->variables;
@@ -69,5 +73,10 @@ static inline int owner(const bp *solver, uint32_t node)
 
 /* The pool's handler and its on_arrival; their user is the solver. */
 hsmq_handler hsmq_bp_update_nodes, hsmq_bp_receive_pieces;
+
+/* results.c. Collective: gives all ranks the marginals, or the logarithms of the factors' last
+ * messages, edge after edge. The caller frees them, also after a failure. */
+hsmq_status hsmq_bp_gather_marginals(const hsmq_bp *solver, double **marginals, hsmq_error *error);
+hsmq_status hsmq_bp_gather_messages(const hsmq_bp *solver, double **messages, hsmq_error *error);
 
 #endif

@@ -12,9 +12,6 @@
 #include <string.h>
 #include <strings.h>
 
-#define MOST_COUNT (UINT32_C(1) << 30) /* of variables, of factors and of edges */
-#define MOST_STATES (UINT32_C(1) << 24)
-
 /* After its first failure a scanner keeps that error and yields only zeros. */
 typedef struct scanner {
     const char *next, *end, *name;
@@ -137,7 +134,7 @@ static void expect_end(scanner *in, const char *what)
         refuse(in, "'%.40s' follows the last of the %s; correct their number", in->word, what);
 }
 
-static void read_variables(scanner *in, uai_model *model)
+static void read_variables(scanner *in, hsmq_model *model)
 {
     model->variables = read_count(in, "the number of variables", 1);
     model->states = allocate(in, model->variables, sizeof *model->states);
@@ -145,7 +142,7 @@ static void read_variables(scanner *in, uai_model *model)
     model->first_state = allocate(in, model->variables, sizeof *model->first_state);
     for (uint32_t v = 0; in->status == HSMQ_OK && v < model->variables; v++) {
         model->states[v] = read_whole(in, "a variable's number of states", 1, MOST_STATES);
-        model->evidence[v] = UAI_UNOBSERVED;
+        model->evidence[v] = HSMQ_UNOBSERVED;
         model->first_state[v + 1] = model->first_state[v] + model->states[v];
     }
 }
@@ -163,7 +160,7 @@ static size_t count_edges(scanner ahead, uint32_t factors)
 }
 
 /* `last_factor` holds, for each variable, one more than the last factor that named it. */
-static void read_scope(scanner *in, uai_model *model, uint32_t factor, uint32_t *last_factor)
+static void read_scope(scanner *in, hsmq_model *model, uint32_t factor, uint32_t *last_factor)
 {
     size_t edge = model->first_edge[factor], entries = 1;
     for (uint32_t arity = read_count(in, "the size of a scope", 0); arity > 0; arity--) {
@@ -183,7 +180,7 @@ static void read_scope(scanner *in, uai_model *model, uint32_t factor, uint32_t 
     model->first_entry[factor + 1] = model->first_entry[factor] + entries;
 }
 
-static void read_scopes(scanner *in, uai_model *model)
+static void read_scopes(scanner *in, hsmq_model *model)
 {
     model->factors = read_count(in, "the number of factors", 0);
     size_t edges = count_edges(*in, model->factors);
@@ -198,7 +195,7 @@ static void read_scopes(scanner *in, uai_model *model)
     free(last_factor);
 }
 
-static void read_tables(scanner *in, uai_model *model)
+static void read_tables(scanner *in, hsmq_model *model)
 {
     if (in->status != HSMQ_OK)
         return;
@@ -215,11 +212,11 @@ static void read_tables(scanner *in, uai_model *model)
     }
 }
 
-hsmq_status hsmq_uai_parse_model(const char *text, size_t size, const char *name, uai_model *model,
+hsmq_status hsmq_uai_parse_model(const char *text, size_t size, const char *name, hsmq_model *model,
                                  hsmq_error *error)
 {
     scanner in = {.next = text, .end = text + size, .name = name, .line = 1, .error = error};
-    *model = (uai_model){0};
+    *model = (hsmq_model){0};
     if (read_word(&in, "the word MARKOV or BAYES") && strcasecmp(in.word, "MARKOV") != 0 &&
         strcasecmp(in.word, "BAYES") != 0)
         refuse(&in, "a UAI model starts with MARKOV or BAYES, not '%.40s'", in.word);
@@ -249,18 +246,18 @@ static bool lists_samples(scanner ahead, uint32_t samples)
     return ahead.status == HSMQ_OK && !skip_space(&ahead);
 }
 
-static void read_observation(scanner *in, uai_model *model)
+static void read_observation(scanner *in, hsmq_model *model)
 {
     uint32_t v = read_whole(in, "an observed variable", 0, model->variables - 1);
     uint32_t state = read_whole(in, "that variable's state", 0, model->states[v] - 1);
-    if (!uai_allows(model, v, state))
+    if (!model_allows(model, v, state))
         refuse(in, "variable %" PRIu32 " is observed in two states; keep one", v);
     if (in->status == HSMQ_OK)
         model->evidence[v] = state;
 }
 
 hsmq_status hsmq_uai_parse_evidence(const char *text, size_t size, const char *name,
-                                    uai_model *model, hsmq_error *error)
+                                    hsmq_model *model, hsmq_error *error)
 {
     scanner in = {.next = text, .end = text + size, .name = name, .line = 1, .error = error};
     size_t words = count_words(in);
@@ -275,16 +272,4 @@ hsmq_status hsmq_uai_parse_evidence(const char *text, size_t size, const char *n
         read_observation(&in, model);
     expect_end(&in, "observations");
     return in.status;
-}
-
-void hsmq_uai_release(uai_model *model)
-{
-    free(model->states);
-    free(model->evidence);
-    free(model->first_state);
-    free(model->first_edge);
-    free(model->variable_at);
-    free(model->first_entry);
-    free(model->entries);
-    *model = (uai_model){0};
 }

@@ -1,4 +1,8 @@
-#include "verify.h"
+/* Checks belief propagation's result in one plain serial sweep, with none of its code.
+ *
+ * At a fixed point each variable's belief is its marginal, and so is each factor's belief, summed
+ * over the factor's other variables. */
+#include "state.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -10,7 +14,7 @@ typedef struct product {
 } product;
 
 typedef struct sweep {
-    const uai_model *model;
+    const hsmq_model *model;
     const double *marginals;
     product *beliefs; /* by state */
     double *weights;  /* room for any table and for any variable's states */
@@ -54,8 +58,8 @@ static void compare(sweep *check, uint32_t variable, const double *probabilities
 
 static void check_variables(sweep *check, const double *messages)
 {
-    const uai_model *model = check->model;
-    for (size_t e = 0; e < uai_edges(model); e++) {
+    const hsmq_model *model = check->model;
+    for (size_t e = 0; e < model_edges(model); e++) {
         uint32_t v = model->variable_at[e];
         for (size_t s = model->first_state[v]; s < model->first_state[v + 1]; s++)
             check->beliefs[s] = times(check->beliefs[s], *messages++, 1);
@@ -63,7 +67,7 @@ static void check_variables(sweep *check, const double *messages)
     for (uint32_t v = 0; v < model->variables; v++) {
         product *belief = check->beliefs + model->first_state[v];
         for (uint32_t state = 0; state < model->states[v]; state++) {
-            belief[state].zeros += !uai_allows(model, v, state);
+            belief[state].zeros += !model_allows(model, v, state);
             check->weights[state] = logarithm_of(belief[state]);
         }
         to_probabilities(check->weights, model->states[v]);
@@ -74,7 +78,7 @@ static void check_variables(sweep *check, const double *messages)
 /* Takes the factor's own messages, and returns the next factor's. */
 static const double *check_factor(sweep *check, uint32_t factor, const double *messages)
 {
-    const uai_model *model = check->model;
+    const hsmq_model *model = check->model;
     size_t size = model->first_entry[factor + 1] - model->first_entry[factor], stride = size;
     for (size_t i = 0; i < size; i++)
         check->weights[i] = log(model->entries[model->first_entry[factor] + i]);
@@ -103,10 +107,11 @@ static const double *check_factor(sweep *check, uint32_t factor, const double *m
     return messages;
 }
 
-bool hsmq_bp_fixed_point_error(const uai_model *model, const double *messages,
-                               const double *marginals, double *largest)
+/* The largest error in any of those probabilities. False when out of memory. */
+static bool find_deviation(const hsmq_model *model, const double *messages, const double *marginals,
+                           double *largest)
 {
-    size_t states = uai_total_states(model), entries = model->first_entry[model->factors];
+    size_t states = model_total_states(model), entries = model->first_entry[model->factors];
     sweep check = {.model = model,
                    .marginals = marginals,
                    .beliefs = calloc(states, sizeof(product)),
@@ -123,4 +128,34 @@ bool hsmq_bp_fixed_point_error(const uai_model *model, const double *messages,
     free(check.weights);
     free(check.sums);
     return allocated;
+}
+
+static hsmq_status give_verdict(const hsmq_bp *solver, hsmq_error *error)
+{
+    if (solver->result.unsettled)
+        return hsmq_error_set(error, HSMQ_ERROR_VERIFICATION,
+                              "the marginals are not verified, as the run has not converged");
+    if (solver->result.deviation > 1e-6 + 1000 * solver->options.tolerance)
+        return hsmq_error_set(error, HSMQ_ERROR_VERIFICATION,
+                              "the marginals are not a fixed point: a serial sweep differs by "
+                              "%.2g; try a lower tolerance",
+                              solver->result.deviation);
+    return HSMQ_OK;
+}
+
+hsmq_status hsmq_bp_verify(hsmq_bp *solver, hsmq_error *error)
+{
+    double *marginals, *messages = NULL;
+    hsmq_status status = hsmq_bp_gather_marginals(solver, &marginals, error);
+    if (status == HSMQ_OK)
+        status = hsmq_bp_gather_messages(solver, &messages, error);
+    if (status == HSMQ_OK)
+        status = hsmq_agree_on_memory(
+            solver->context,
+            find_deviation(solver->network.model, messages, marginals, &solver->result.deviation),
+            "the check", error);
+    free(marginals);
+    free(messages);
+    return status == HSMQ_OK ? hsmq_agree(solver->context, give_verdict(solver, error), error)
+                             : status;
 }

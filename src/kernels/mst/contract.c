@@ -30,18 +30,22 @@ typedef struct members {
 } members;
 
 /* Drops the members whose arcs all lead inside, and returns the one with the lightest arc. */
-static hsmq_vertex find_lightest(contraction *work, hsmq_vertex root, members *border)
+static hsmq_vertex find_lightest(contraction *work, hsmq_vertex root, members *border,
+                                 uint64_t *scanned)
 {
     node *nodes = work->nodes;
     hsmq_vertex best = NONE;
     hsmq_vertex *link = &border->first;
     for (hsmq_vertex vertex = *link; vertex != NONE; vertex = *link) {
         node *member = &nodes[vertex];
-        if (is_inside(work, member->head, root) && !choose_arc(work, vertex, root, false)) {
-            *link = member->next;
+        if (is_inside(work, member->head, root)) {
             uint64_t degree = degree_of(&work->level->share, vertex);
-            border->degree -= degree < border->degree ? degree : border->degree;
-            continue;
+            *scanned += degree;
+            if (!choose_arc(work, vertex, root, false)) {
+                *link = member->next;
+                border->degree -= degree < border->degree ? degree : border->degree;
+                continue;
+            }
         }
         if (best == NONE || member->rough_weight < nodes[best].rough_weight ||
             (member->rough_weight == nodes[best].rough_weight &&
@@ -95,12 +99,12 @@ static bool join(contraction *work, hsmq_vertex root, members border, hsmq_verte
 }
 
 /* False if another task got in the way; the component is then open again. */
-static bool contract(contraction *work, hsmq_vertex root)
+static bool contract(contraction *work, hsmq_vertex root, uint64_t *scanned)
 {
     _Atomic uint64_t *word = &work->nodes[root].state;
     uint64_t state = atomic_exchange(word, EMPTY);
     members border = {(hsmq_vertex)state, NONE, high_part(state)};
-    hsmq_vertex best = find_lightest(work, root, &border);
+    hsmq_vertex best = find_lightest(work, root, &border, scanned);
 
     uint64_t expected = EMPTY;
     if (!atomic_compare_exchange_strong(word, &expected, BUSY)) {
@@ -180,13 +184,17 @@ static void contract_group(contraction *work, hsmq_worker *worker, const uint64_
         return;
     }
     prefetch_borders(work, due, kept);
+    uint64_t scanned = 0, scanned_in_vain = 0;
     for (size_t i = 0; i < kept; i++) {
-        if (!contract(work, (hsmq_vertex)due[i])) {
+        uint64_t before = scanned;
+        if (!contract(work, (hsmq_vertex)due[i], &scanned)) {
             push(worker, 2 * (due[i] >> TAG_BITS), (hsmq_vertex)due[i]);
             wasted++;
+            scanned_in_vain += scanned - before;
         }
     }
     atomic_fetch_sub(&work->unclosed, kept - wasted);
+    hsmq_report_work(worker, scanned, scanned_in_vain);
     hsmq_report(worker, count - kept, wasted);
 }
 
@@ -213,6 +221,8 @@ static void start_components(hsmq_worker *worker, size_t begin, size_t end, void
             hsmq_push(worker, &block, sizeof block);
     }
     atomic_fetch_add(&work->unclosed, unclosed);
+    const uint64_t *first_arc = work->level->share.first_arc;
+    hsmq_report_work(worker, first_arc[end] - first_arc[begin], 0);
 }
 
 hsmq_status hsmq_contraction_run(contraction *work, const mst_level *level, mst_edge *forest,
@@ -241,8 +251,8 @@ hsmq_status hsmq_contraction_create(hsmq_context *context, hsmq_vertex capacity,
                                  .handler = handle,
                                  .user = work,
                                  .worker_state_size = worker_state_size};
-    hsmq_status status =
-        ranks_check_memory(context, work && work->nodes && work->parents, "the components", error);
+    hsmq_status status = hsmq_agree_on_memory(context, work && work->nodes && work->parents,
+                                              "the components", error);
     if (!status)
         status = hsmq_pool_create(context, &options, &work->pool, error);
     if (status)

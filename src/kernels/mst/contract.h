@@ -2,7 +2,7 @@
 #ifndef HSMQ_KERNELS_MST_CONTRACT_H
 #define HSMQ_KERNELS_MST_CONTRACT_H
 
-#include "mst.h"
+#include "edge.h"
 
 #include <stdatomic.h>
 

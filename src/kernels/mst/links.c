@@ -75,13 +75,35 @@ void hsmq_link_table_offer(link_table *table, mst_link link)
         enter_pending(table);
 }
 
-void hsmq_link_table_drain(link_table *table, list *links)
+void hsmq_link_table_drain(link_table *table, hsmq_array *links)
 {
     enter_pending(table);
     links->failed |= table->failed;
     for (size_t i = 0; i < table->capacity; i++)
         if (!is_free(&table->slots[i]))
-            hsmq_list_append(links, &table->slots[i], sizeof(mst_link));
+            hsmq_array_append(links, &table->slots[i], 1, sizeof(mst_link));
     free(table->slots);
     *table = (link_table){.one_per_component = table->one_per_component};
+}
+
+static int rank_of_home(size_t index, const void *homes)
+{
+    return ((const hsmq_home *)homes)[index].rank;
+}
+
+hsmq_status hsmq_mst_follow(hsmq_context *context, const hsmq_home *table, hsmq_home *homes,
+                            size_t count, hsmq_error *error)
+{
+    hsmq_route *route;
+    hsmq_home *asked = NULL;
+    hsmq_status status = hsmq_route_create(context, count, rank_of_home, homes, &route, error);
+    if (!status)
+        status = hsmq_route_send(route, homes, sizeof *homes, &asked, error);
+    for (size_t i = 0, arrivals = status ? 0 : hsmq_route_arrivals(route); i < arrivals; i++)
+        asked[i] = table[asked[i].vertex];
+    if (!status)
+        status = hsmq_route_reply(route, asked, sizeof *homes, homes, error);
+    free(asked);
+    hsmq_route_destroy(route);
+    return status;
 }

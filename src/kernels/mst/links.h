@@ -2,8 +2,8 @@
 #ifndef HSMQ_KERNELS_MST_LINKS_H
 #define HSMQ_KERNELS_MST_LINKS_H
 
-#include "kernels/ranks.h"
-#include "mst.h"
+#include "edge.h"
+#include "kernels/kernel.h"
 
 typedef struct mst_link {
     hsmq_home from, to;
@@ -27,6 +27,10 @@ typedef struct link_table {
 void hsmq_link_table_offer(link_table *table, mst_link link);
 
 /* Moves the table's links to a list, which has then failed if the table has. */
-void hsmq_link_table_drain(link_table *table, list *links);
+void hsmq_link_table_drain(link_table *table, hsmq_array *links);
+
+/* Collective. Replaces each of `homes` with `table[home.vertex]` of the rank that it names. */
+hsmq_status hsmq_mst_follow(hsmq_context *context, const hsmq_home *table, hsmq_home *homes,
+                            size_t count, hsmq_error *error);
 
 #endif

@@ -5,28 +5,12 @@
  * along those, which at least halves the components, and send the lightest arc between each two
  * that remain to the ranks of their roots. That smaller graph is the next level. One rank needs one
  * level, and no rank ever holds more vertices than it did at first. */
-#include "contract.h"
-#include "kernels/kernel.h"
 #include "links.h"
+#include "solver.h"
 
 #include <stdlib.h>
 
-struct mst {
-    hsmq_context *context;
-    const hsmq_graph *graph;
-    int rank;
-    contraction *work;
-    mst_level level;
-    mst_edge *forest; /* a vertex joins another at most once, so there is room for an edge each */
-    size_t forest_count;
-
-    /* While merging. */
-    hsmq_home *labels; /* by vertex: another of its component; at last, that component's new home */
-    list waiting;      /* the roots whose lightest arc leads to a ghost */
-    hsmq_home *targets; /* one for each of them */
-};
-
-static hsmq_home home_of(const mst *solver, hsmq_vertex vertex)
+static hsmq_home home_of(const hsmq_mst *solver, hsmq_vertex vertex)
 {
     return (hsmq_home){solver->rank, vertex};
 }
@@ -34,15 +18,15 @@ static hsmq_home home_of(const mst *solver, hsmq_vertex vertex)
 static void label_with_roots(hsmq_worker *worker, size_t begin, size_t end, void *user)
 {
     (void)worker;
-    mst *solver = user;
+    hsmq_mst *solver = user;
     for (size_t v = begin; v < end; v++)
         solver->labels[v] = home_of(solver, hsmq_contraction_root(solver->work, (hsmq_vertex)v));
 }
 
-static hsmq_status follow_targets(mst *solver, hsmq_error *error)
+static hsmq_status follow_targets(hsmq_mst *solver, hsmq_error *error)
 {
-    return hsmq_ranks_follow(solver->context, solver->labels, solver->targets,
-                             solver->waiting.count, error);
+    return hsmq_mst_follow(solver->context, solver->labels, solver->targets, solver->waiting.count,
+                           error);
 }
 
 /* Orders two roots so that no rank is favoured. */
@@ -55,7 +39,7 @@ static bool outranks(hsmq_home a, hsmq_home b)
 
 /* Labels each waiting root with the root at the other end of its arc, which joins the forest. Where
  * two chose the same edge, one of them stays a root. */
-static hsmq_status hook_roots(mst *solver, hsmq_error *error)
+static hsmq_status hook_roots(hsmq_mst *solver, hsmq_error *error)
 {
     const hsmq_share *share = &solver->level.share;
     const hsmq_vertex *roots = solver->waiting.items;
@@ -78,13 +62,14 @@ static hsmq_status hook_roots(mst *solver, hsmq_error *error)
         if (same_home(solver->targets[i], self) && outranks(self, solver->labels[roots[i]]))
             solver->labels[roots[i]] = self;
         else
-            solver->forest[solver->forest_count++] = mst_level_edge(&solver->level, tail, arc);
+            solver->forest.edges[solver->forest.count++] =
+                mst_level_edge(&solver->level, tail, arc);
     }
     return status;
 }
 
 /* Replaces each waiting root's label with its label's label, until no rank sees a change. */
-static hsmq_status jump_to_roots(mst *solver, hsmq_error *error)
+static hsmq_status jump_to_roots(hsmq_mst *solver, hsmq_error *error)
 {
     const hsmq_vertex *roots = solver->waiting.items;
     for (size_t i = 0; i < solver->waiting.count; i++)
@@ -106,7 +91,7 @@ static hsmq_status jump_to_roots(mst *solver, hsmq_error *error)
 static void copy_root_labels(hsmq_worker *worker, size_t begin, size_t end, void *user)
 {
     (void)worker;
-    mst *solver = user;
+    hsmq_mst *solver = user;
     for (size_t v = begin; v < end; v++) {
         hsmq_vertex root = hsmq_contraction_root(solver->work, (hsmq_vertex)v);
         if (root != v)
@@ -115,7 +100,7 @@ static void copy_root_labels(hsmq_worker *worker, size_t begin, size_t end, void
 }
 
 /* Numbers the roots that remain on this rank from 0, and labels all vertices and ghosts so. */
-static hsmq_status rename_components(mst *solver, hsmq_vertex *remaining, hsmq_error *error)
+static hsmq_status rename_components(hsmq_mst *solver, hsmq_vertex *remaining, hsmq_error *error)
 {
     const hsmq_share *share = &solver->level.share;
     const hsmq_vertex *roots = solver->waiting.items;
@@ -133,13 +118,13 @@ static hsmq_status rename_components(mst *solver, hsmq_vertex *remaining, hsmq_e
     hsmq_home *ghost_labels = solver->labels + share->owned;
     for (hsmq_vertex ghost = 0; ghost < share->ghosts; ghost++)
         ghost_labels[ghost] = share->ghost_homes[ghost];
-    return hsmq_ranks_follow(solver->context, solver->labels, ghost_labels, share->ghosts, error);
+    return hsmq_mst_follow(solver->context, solver->labels, ghost_labels, share->ghosts, error);
 }
 
 /* Each edge is seen from both ends, so one direction will do. */
 static void find_links(hsmq_worker *worker, size_t begin, size_t end, void *user)
 {
-    const mst *solver = user;
+    const hsmq_mst *solver = user;
     const hsmq_share *share = &solver->level.share;
     link_table *table = hsmq_worker_state(worker);
     for (hsmq_vertex tail = (hsmq_vertex)begin; tail < end; tail++) {
@@ -151,17 +136,18 @@ static void find_links(hsmq_worker *worker, size_t begin, size_t end, void *user
                     table, (mst_link){from, to, mst_level_edge(&solver->level, tail, arc)});
         }
     }
+    hsmq_report_work(worker, share->first_arc[end] - share->first_arc[begin], 0);
 }
 
 /* Gives this rank the lightest link from each of its components to each neighbour. */
-static hsmq_status exchange_links(mst *solver, list *links, hsmq_error *error)
+static hsmq_status exchange_links(hsmq_mst *solver, hsmq_array *links, hsmq_error *error)
 {
     hsmq_pool *pool = hsmq_contraction_pool(solver->work);
     hsmq_pool_for(pool, solver->level.share.owned, find_links, solver);
     link_table *found;
     for (int index = 0; (found = hsmq_pool_worker_state(pool, index)); index++)
         hsmq_link_table_drain(found, links);
-    hsmq_status status = hsmq_ranks_send(solver->context, links, sizeof(mst_link), error);
+    hsmq_status status = hsmq_route_records(solver->context, links, sizeof(mst_link), error);
 
     link_table lightest = {0};
     for (size_t i = 0; i < links->count; i++)
@@ -170,9 +156,9 @@ static hsmq_status exchange_links(mst *solver, list *links, hsmq_error *error)
     hsmq_link_table_drain(&lightest, links);
     for (size_t i = 0, count = links->count; i < count; i++) {
         mst_link link = ((const mst_link *)links->items)[i];
-        hsmq_list_append(links, &(mst_link){link.to, link.from, link.edge}, sizeof link);
+        hsmq_array_append(links, &(mst_link){link.to, link.from, link.edge}, 1, sizeof link);
     }
-    return status ? status : hsmq_ranks_send(solver->context, links, sizeof(mst_link), error);
+    return status ? status : hsmq_route_records(solver->context, links, sizeof(mst_link), error);
 }
 
 static void release_level(mst_level *level)
@@ -186,7 +172,7 @@ static void release_level(mst_level *level)
 }
 
 /* Each link to another rank gets a ghost of its own. */
-static bool build_level(mst *solver, hsmq_vertex owned, const list *links)
+static bool build_level(hsmq_mst *solver, hsmq_vertex owned, const hsmq_array *links)
 {
     uint64_t *first_arc = calloc((size_t)owned + 2, sizeof *first_arc);
     hsmq_vertex *heads = hsmq_alloc(links->count, sizeof *heads);
@@ -219,16 +205,16 @@ static bool build_level(mst *solver, hsmq_vertex owned, const list *links)
     return true;
 }
 
-static hsmq_status merge(mst *solver, hsmq_error *error)
+static hsmq_status merge(hsmq_mst *solver, hsmq_error *error)
 {
     const hsmq_share *share = &solver->level.share;
     solver->labels = hsmq_alloc((size_t)share->owned + share->ghosts, sizeof(hsmq_home));
     solver->targets = hsmq_alloc(solver->waiting.count, sizeof(hsmq_home));
-    hsmq_status status = ranks_check_memory(
+    hsmq_status status = hsmq_agree_on_memory(
         solver->context, solver->labels && solver->targets && !solver->waiting.failed,
         "the components", error);
     hsmq_vertex remaining = 0;
-    list links = {0};
+    hsmq_array links = {0};
     if (!status) {
         hsmq_pool_for(hsmq_contraction_pool(solver->work), share->owned, label_with_roots, solver);
         status = hook_roots(solver, error);
@@ -242,27 +228,27 @@ static hsmq_status merge(mst *solver, hsmq_error *error)
     free(solver->labels);
     free(solver->targets);
     if (!status)
-        status = ranks_check_memory(solver->context, build_level(solver, remaining, &links),
-                                    "the arcs between components", error);
+        status = hsmq_agree_on_memory(solver->context, build_level(solver, remaining, &links),
+                                      "the arcs between components", error);
     free(links.items);
     return status;
 }
 
-static void list_waiting_roots(mst *solver)
+static void list_waiting_roots(hsmq_mst *solver)
 {
     const hsmq_share *share = &solver->level.share;
     hsmq_vertex tail;
     uint64_t arc;
     for (hsmq_vertex v = 0; share->ghosts && v < share->owned; v++)
         if (hsmq_contraction_exit(solver->work, v, &tail, &arc))
-            hsmq_list_append(&solver->waiting, &v, sizeof v);
+            hsmq_array_append(&solver->waiting, &v, 1, sizeof v);
 }
 
 /* Sets `*more` unless the forest is complete. */
-static hsmq_status run_level(mst *solver, bool *more, hsmq_error *error)
+static hsmq_status run_level(hsmq_mst *solver, bool *more, hsmq_error *error)
 {
-    hsmq_status status = hsmq_contraction_run(solver->work, &solver->level, solver->forest,
-                                              &solver->forest_count, error);
+    hsmq_status status = hsmq_contraction_run(solver->work, &solver->level, solver->forest.edges,
+                                              &solver->forest.count, error);
     if (status)
         return status;
     list_waiting_roots(solver);
@@ -272,49 +258,61 @@ static hsmq_status run_level(mst *solver, bool *more, hsmq_error *error)
     if (!status && *more)
         status = merge(solver, error);
     free(solver->waiting.items);
-    solver->waiting = (list){0};
+    solver->waiting = (hsmq_array){0};
     return status;
 }
 
-hsmq_status hsmq_mst_run(mst *solver, mst_forest *forest, hsmq_error *error)
+hsmq_status hsmq_mst_run(hsmq_mst *solver, hsmq_error *error)
 {
     const hsmq_share *input = hsmq_graph_share(solver->graph);
     solver->level = (mst_level){.share = *input, .graph = solver->graph};
-    solver->forest_count = 0;
-    *forest = (mst_forest){.edges = solver->forest};
+    solver->forest.count = 0;
+    solver->stats = (hsmq_stats){0};
+    uint64_t levels = 0;
     hsmq_status status = HSMQ_OK;
-    for (bool more = true; !status && more;) {
+    for (bool more = true; !status && more; levels++) {
         status = run_level(solver, &more, error);
-        forest->levels++;
-        add_run_stats(&forest->stats, hsmq_pool_stats(hsmq_contraction_pool(solver->work)));
+        add_run_stats(&solver->stats, hsmq_pool_stats(hsmq_contraction_pool(solver->work)));
     }
     release_level(&solver->level);
 
-    uint64_t edges = forest->count = solver->forest_count;
+    uint64_t edges = solver->forest.count;
     if (!status)
         status = hsmq_reduce(solver->context, HSMQ_SUM, &edges, 1, error);
-    forest->components = input->total_vertices - edges;
+    solver->solved = !status;
+    solver->result = (hsmq_mst_result){.edges = edges,
+                                       .components = input->total_vertices - edges,
+                                       .own_edges = solver->forest.count,
+                                       .levels = levels};
+    solver->effort.scanned_arcs = solver->stats.work;
     return status;
 }
 
-hsmq_status hsmq_mst_create(hsmq_context *context, const hsmq_graph *graph, mst **created,
-                            hsmq_error *error)
+hsmq_status hsmq_mst_create(hsmq_context *context, hsmq_graph *graph, const hsmq_mst_options *given,
+                            hsmq_mst **created, hsmq_error *error)
 {
+    *created = NULL;
+    hsmq_mst_options options;
+    hsmq_status status = read_options(context, &options, sizeof options, given, error);
+    if (status)
+        return status;
     const hsmq_share *share = hsmq_graph_share(graph);
     if (!share->symmetric)
-        return hsmq_error_set(error, HSMQ_ERROR_USAGE,
-                              "a spanning forest needs the graph loaded as undirected");
+        return hsmq_error_set(
+            error, HSMQ_ERROR_USAGE,
+            "a spanning forest needs a graph that was made with the option `undirected`");
     if (share->max_degree >= INT32_MAX)
         return hsmq_error_set(error, HSMQ_ERROR_INPUT,
                               "a spanning forest needs fewer than 2^31 - 1 arcs at each vertex");
 
-    mst *solver = malloc(sizeof *solver);
+    hsmq_mst *solver = malloc(sizeof *solver);
     if (solver)
-        *solver = (mst){.context = context,
-                        .graph = graph,
-                        .rank = hsmq_rank(context),
-                        .forest = hsmq_alloc(share->owned, sizeof(mst_edge))};
-    hsmq_status status = ranks_check_memory(context, solver && solver->forest, "the forest", error);
+        *solver = (hsmq_mst){.context = context,
+                             .graph = graph,
+                             .rank = hsmq_rank(context),
+                             .forest.edges = hsmq_alloc(share->owned, sizeof(mst_edge)),
+                             .effort.scheduler = &solver->stats};
+    status = hsmq_agree_on_memory(context, solver && solver->forest.edges, "the forest", error);
     if (!status)
         status = hsmq_contraction_create(context, share->owned, sizeof(link_table), &solver->work,
                                          error);
@@ -325,11 +323,11 @@ hsmq_status hsmq_mst_create(hsmq_context *context, const hsmq_graph *graph, mst 
     return status;
 }
 
-void hsmq_mst_destroy(mst *solver)
+void hsmq_mst_destroy(hsmq_mst *solver)
 {
     if (!solver)
         return;
     hsmq_contraction_destroy(solver->work);
-    free(solver->forest);
+    free(solver->forest.edges);
     free(solver);
 }

@@ -20,8 +20,8 @@ static hsmq_status too_large(const char *type, hsmq_error *error)
                           type);
 }
 
-hsmq_status hsmq_mst_integer_total(hsmq_context *context, const mst_forest *forest, int64_t *total,
-                                   hsmq_error *error)
+static hsmq_status add_integers(hsmq_context *context, const mst_forest *forest, wide *sum,
+                                hsmq_error *error)
 {
     /* An edge holds its weight plus 2^63. Sums of its halves cannot wrap. */
     uint64_t sums[3] = {0, 0, forest->count};
@@ -30,7 +30,15 @@ hsmq_status hsmq_mst_integer_total(hsmq_context *context, const mst_forest *fore
         sums[1] += forest->edges[i].weight >> 32;
     }
     hsmq_status status = hsmq_reduce(context, HSMQ_SUM, sums, 3, error);
-    wide sum = sums[0] + ((wide)sums[1] << 32) - ((wide)sums[2] << 63);
+    *sum = sums[0] + ((wide)sums[1] << 32) - ((wide)sums[2] << 63);
+    return status;
+}
+
+hsmq_status hsmq_forest_integer_total(hsmq_context *context, const mst_forest *forest,
+                                      int64_t *total, hsmq_error *error)
+{
+    wide sum;
+    hsmq_status status = add_integers(context, forest, &sum, error);
     *total = (int64_t)sum;
     return status || *total == sum ? status : too_large("a signed 64-bit integer", error);
 }
@@ -70,9 +78,15 @@ static double round_to_double(int64_t *digits)
     return sign * ldexp((double)leading, place * DIGIT_BITS + LEAST_EXPONENT);
 }
 
-hsmq_status hsmq_mst_real_total(hsmq_context *context, const mst_forest *forest, double *total,
-                                hsmq_error *error)
+hsmq_status hsmq_forest_total(hsmq_context *context, const mst_forest *forest, bool real,
+                              double *total, hsmq_error *error)
 {
+    if (!real) {
+        wide sum;
+        hsmq_status status = add_integers(context, forest, &sum, error);
+        *total = (double)sum;
+        return status;
+    }
     int64_t digits[DIGITS] = {0};
     for (size_t i = 0; i < forest->count; i++)
         add_term(digits, hsmq_priority_to_double(forest->edges[i].weight));

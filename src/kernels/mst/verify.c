@@ -6,7 +6,9 @@
 #include "verify.h"
 
 #include "links.h"
+#include "solver.h"
 
+#include <inttypes.h>
 #include <stdlib.h>
 
 /* An edge on its way to the rank that compares it. */
@@ -26,13 +28,13 @@ typedef struct rounds {
     hsmq_home *labels;  /* by vertex and ghost: the vertex that names its component */
     mst_link *lightest; /* by naming vertex; `to` equals `from` while there is none */
     hsmq_home *renamed; /* by naming vertex: its component's label after this round */
-    list found;         /* of tallies */
+    hsmq_array found;   /* of tallies */
 } rounds;
 
-static void add_tally(hsmq_context *context, list *tallies, mst_edge edge)
+static void add_tally(hsmq_context *context, hsmq_array *tallies, mst_edge edge)
 {
     uint32_t judge = (edge.low + edge.high / 2) % (uint32_t)hsmq_ranks(context);
-    hsmq_list_append(tallies, &(tally){{(int32_t)judge, 0}, edge}, sizeof(tally));
+    hsmq_array_append(tallies, &(tally){{(int32_t)judge, 0}, edge}, 1, sizeof(tally));
 }
 
 static bool tosses_heads(const rounds *state, hsmq_home component)
@@ -82,9 +84,9 @@ static hsmq_status find_lightest_links(rounds *state, hsmq_error *error)
     }
     state->border_count = kept;
 
-    list links = {0};
+    hsmq_array links = {0};
     hsmq_link_table_drain(&abroad, &links);
-    hsmq_status status = hsmq_ranks_send(state->context, &links, sizeof(mst_link), error);
+    hsmq_status status = hsmq_route_records(state->context, &links, sizeof(mst_link), error);
     const mst_link *arrived = links.items;
     for (size_t i = 0; i < links.count; i++)
         keep_lighter(&state->lightest[arrived[i].from.vertex], arrived[i]);
@@ -109,12 +111,12 @@ static void merge_components(rounds *state)
 static hsmq_status relabel_border(rounds *state, hsmq_error *error)
 {
     hsmq_home *labels = hsmq_alloc(state->border_count, sizeof *labels);
-    hsmq_status status = ranks_check_memory(state->context, labels, "the check", error);
+    hsmq_status status = hsmq_agree_on_memory(state->context, labels, "the check", error);
     for (size_t i = 0; !status && i < state->border_count; i++)
         labels[i] = state->labels[state->border[i]];
     if (!status)
         status =
-            hsmq_ranks_follow(state->context, state->renamed, labels, state->border_count, error);
+            hsmq_mst_follow(state->context, state->renamed, labels, state->border_count, error);
     for (size_t i = 0; !status && i < state->border_count; i++)
         state->labels[state->border[i]] = labels[i];
     free(labels);
@@ -142,7 +144,7 @@ static hsmq_status run_rounds(rounds *state, hsmq_error *error)
     return status;
 }
 
-static hsmq_status find_forest(hsmq_context *context, hsmq_graph *graph, list *found,
+static hsmq_status find_forest(hsmq_context *context, hsmq_graph *graph, hsmq_array *found,
                                hsmq_error *error)
 {
     const hsmq_share *share = hsmq_graph_share(graph);
@@ -157,7 +159,7 @@ static hsmq_status find_forest(hsmq_context *context, hsmq_graph *graph, list *f
         .lightest = calloc((size_t)share->owned + 1, sizeof(mst_link)),
         .renamed = hsmq_alloc(share->owned, sizeof(hsmq_home)),
     };
-    hsmq_status status = ranks_check_memory(
+    hsmq_status status = hsmq_agree_on_memory(
         context, state.border && state.inside && state.labels && state.lightest && state.renamed,
         "the check", error);
     if (!status)
@@ -178,15 +180,15 @@ static int compare_tallies(const void *one, const void *other)
     return mst_edge_before(b, a) - mst_edge_before(a, b);
 }
 
-static hsmq_status send_and_sort(hsmq_context *context, list *tallies, hsmq_error *error)
+static hsmq_status send_and_sort(hsmq_context *context, hsmq_array *tallies, hsmq_error *error)
 {
-    hsmq_status status = hsmq_ranks_send(context, tallies, sizeof(tally), error);
+    hsmq_status status = hsmq_route_records(context, tallies, sizeof(tally), error);
     if (tallies->count)
         qsort(tallies->items, tallies->count, sizeof(tally), compare_tallies);
     return status;
 }
 
-static uint64_t count_common(const list *one, const list *other)
+static uint64_t count_common(const hsmq_array *one, const hsmq_array *other)
 {
     uint64_t common = 0;
     for (size_t i = 0, j = 0; i < one->count && j < other->count;) {
@@ -198,11 +200,11 @@ static uint64_t count_common(const list *one, const list *other)
     return common;
 }
 
-hsmq_status hsmq_mst_verify(hsmq_context *context, hsmq_graph *graph, const mst_forest *claim,
-                            mst_verdict *verdict, hsmq_error *error)
+hsmq_status hsmq_forest_compare(hsmq_context *context, hsmq_graph *graph, const mst_forest *claim,
+                                mst_verdict *verdict, hsmq_error *error)
 {
-    list found = {0};
-    list claimed = {0};
+    hsmq_array found = {0};
+    hsmq_array claimed = {0};
     hsmq_status status = find_forest(context, graph, &found, error);
     for (size_t i = 0; i < claim->count; i++)
         add_tally(context, &claimed, claim->edges[i]);
@@ -219,4 +221,20 @@ hsmq_status hsmq_mst_verify(hsmq_context *context, hsmq_graph *graph, const mst_
     free(found.items);
     free(claimed.items);
     return status;
+}
+
+hsmq_status hsmq_mst_verify(const hsmq_mst *solver, hsmq_error *error)
+{
+    mst_verdict verdict = {0};
+    hsmq_status status = check_solved(solver->solved, error);
+    if (!status)
+        status =
+            hsmq_forest_compare(solver->context, solver->graph, &solver->forest, &verdict, error);
+    if (status || (!verdict.missing && !verdict.surplus))
+        return status;
+    return hsmq_error_set(error, HSMQ_ERROR_VERIFICATION,
+                          "verification failed: the forest lacks %" PRIu64
+                          " edges of the minimum one and has %" PRIu64
+                          " others; this is a fault of hsmq or of the machine, so please report it",
+                          verdict.missing, verdict.surplus);
 }

@@ -2,7 +2,7 @@
 #ifndef HSMQ_KERNELS_MST_VERIFY_H
 #define HSMQ_KERNELS_MST_VERIFY_H
 
-#include "mst.h"
+#include "edge.h"
 
 typedef struct mst_verdict {
     uint64_t missing; /* edges of the minimum forest that the claim lacks */
@@ -10,7 +10,7 @@ typedef struct mst_verdict {
 } mst_verdict;
 
 /* Collective. Compares all ranks' edges with a minimum forest that it finds by another method. */
-hsmq_status hsmq_mst_verify(hsmq_context *context, hsmq_graph *graph, const mst_forest *claim,
-                            mst_verdict *verdict, hsmq_error *error);
+hsmq_status hsmq_forest_compare(hsmq_context *context, hsmq_graph *graph, const mst_forest *claim,
+                                mst_verdict *verdict, hsmq_error *error);
 
 #endif

@@ -102,7 +102,7 @@ static hsmq_status grow_from_source(tree *found, hsmq_error *error)
     hsmq_pool *pool = NULL;
     found->claimed = calloc(paths_label_count(search) + 1, sizeof *found->claimed);
     hsmq_status status =
-        ranks_check_memory(search->context, found->claimed != NULL, "the search", error);
+        hsmq_agree_on_memory(search->context, found->claimed != NULL, "the search", error);
     if (status == HSMQ_OK)
         status = hsmq_pool_create(search->context, &options, &pool, error);
     if (status == HSMQ_OK) {

@@ -13,7 +13,7 @@ static hsmq_status equip(hsmq_paths *search, hsmq_error *error)
 {
     free(search->labels);
     search->labels = hsmq_alloc(paths_label_count(search), label_size(search->layout));
-    hsmq_status status = ranks_check_memory(search->context, search->labels, "the search", error);
+    hsmq_status status = hsmq_agree_on_memory(search->context, search->labels, "the search", error);
     return status == HSMQ_OK ? hsmq_sssp_create_pool(search, error) : status;
 }
 
@@ -34,8 +34,7 @@ hsmq_status hsmq_paths_create(hsmq_context *context, hsmq_graph *graph,
 {
     *created = NULL;
     hsmq_paths_options options;
-    hsmq_status status =
-        hsmq_agree(context, hsmq_options_read(&options, sizeof options, given, error), error);
+    hsmq_status status = read_options(context, &options, sizeof options, given, error);
     if (status != HSMQ_OK)
         return status;
     const hsmq_share *share = hsmq_graph_share(graph);
@@ -52,7 +51,7 @@ hsmq_status hsmq_paths_create(hsmq_context *context, hsmq_graph *graph,
                                .options = options,
                                .layout = {weights, .wide = weights > HSMQ_WEIGHT_U32},
                                .work.scheduler = &search->stats};
-    status = ranks_check_memory(context, search && allocate(search), "the search", error);
+    status = hsmq_agree_on_memory(context, search && allocate(search), "the search", error);
     if (status == HSMQ_OK)
         status = equip(search, error);
     if (status == HSMQ_OK)

@@ -36,7 +36,7 @@ static hsmq_status gather_distances(copy job, int root, hsmq_error *error)
     const hsmq_paths *search = job.search;
     void *gathered = job.distances;
     job.distances = hsmq_alloc(search->share.owned, sizeof(uint64_t));
-    hsmq_status status = ranks_check_memory(search->context, job.distances, "the result", error);
+    hsmq_status status = hsmq_agree_on_memory(search->context, job.distances, "the result", error);
     if (status == HSMQ_OK) {
         hsmq_pool_for(search->pool, search->share.owned, copy_distances, &job);
         status = hsmq_graph_gather(search->graph, job.distances, sizeof(uint64_t), root, gathered,
@@ -89,6 +89,19 @@ hsmq_status hsmq_paths_parents(const hsmq_paths *search, int root, hsmq_number *
     if (status != HSMQ_OK)
         return status;
     return hsmq_graph_gather(search->graph, search->parents, sizeof *parents, root, parents, error);
+}
+
+hsmq_status hsmq_paths_count(const hsmq_paths *search, uint64_t *reached, hsmq_error *error)
+{
+    hsmq_status status = check_solved(search->solved, error);
+    if (status != HSMQ_OK)
+        return status;
+    const layout form = search->layout;
+    uint64_t count = 0;
+    for (hsmq_vertex vertex = 0; vertex < search->share.owned; vertex++)
+        count += label_of(search->labels, vertex, form) != no_label(form);
+    *reached = count;
+    return hsmq_reduce(search->context, HSMQ_SUM, reached, 1, error);
 }
 
 const hsmq_kernel_stats *hsmq_paths_stats(const hsmq_paths *search)

@@ -6,7 +6,6 @@
  * With parents, only the arc from a vertex's parent can support it, so they are a tree. */
 #include "verify.h"
 
-#include "kernels/ranks.h"
 #include "search.h"
 
 #include <math.h>
@@ -37,7 +36,7 @@ typedef struct audit {
     bool *starts_flat_arc; /* of owned vertices: a tight arc leaves it for one just as near */
     hsmq_vertex *pending;  /* supported vertices whose flat arcs are still to be followed */
     size_t pending_count;
-    list news; /* the homes of supported ghosts, whose owners do not know yet */
+    hsmq_array news; /* the homes of supported ghosts, whose owners do not know yet */
 
     uint64_t first_fault; /* vertex number * FAULT_KINDS + fault */
 } audit;
@@ -75,8 +74,8 @@ static void support(audit *check, hsmq_vertex vertex)
     if (vertex < check->share->owned)
         check->pending[check->pending_count++] = vertex;
     else
-        hsmq_list_append(&check->news, &check->share->ghost_homes[vertex - check->share->owned],
-                         sizeof(hsmq_home));
+        hsmq_array_append(&check->news, &check->share->ghost_homes[vertex - check->share->owned], 1,
+                          sizeof(hsmq_home));
 }
 
 static void check_arcs(audit *check, hsmq_vertex tail)
@@ -114,7 +113,7 @@ static void follow_flat_arcs(audit *check)
 
 static hsmq_status exchange_news(audit *check, hsmq_error *error)
 {
-    hsmq_status status = hsmq_ranks_send(check->context, &check->news, sizeof(hsmq_home), error);
+    hsmq_status status = hsmq_route_records(check->context, &check->news, sizeof(hsmq_home), error);
     const hsmq_home *arrivals = check->news.items;
     for (size_t i = 0; i < check->news.count && status == HSMQ_OK; i++)
         support(check, arrivals[i].vertex);
@@ -190,7 +189,7 @@ static hsmq_status audit_allocate(audit *check, bool with_parents, hsmq_error *e
     check->pending = hsmq_alloc(share->owned, sizeof *check->pending);
     bool allocated = check->distances && (check->parents || !with_parents) && check->supported &&
                      check->starts_flat_arc && check->pending;
-    return ranks_check_memory(check->context, allocated, "the verification", error);
+    return hsmq_agree_on_memory(check->context, allocated, "the verification", error);
 }
 
 static void audit_release(audit *check)
@@ -249,7 +248,7 @@ hsmq_status hsmq_paths_verify(const hsmq_paths *search, hsmq_error *error)
     if (status != HSMQ_OK)
         return status;
     uint64_t *distances = hsmq_alloc(search->share.owned, sizeof *distances);
-    status = ranks_check_memory(search->context, distances, "the verification", error);
+    status = hsmq_agree_on_memory(search->context, distances, "the verification", error);
     if (status == HSMQ_OK) {
         hsmq_paths_copy_labels(search, distances);
         certificate claim = {search->options.hops, search->source, distances, search->parents};

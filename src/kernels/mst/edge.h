@@ -1,6 +1,6 @@
-/* The minimum spanning forest of an undirected graph. */
-#ifndef HSMQ_KERNELS_MST_H
-#define HSMQ_KERNELS_MST_H
+/* The edges of a forest, and their order. */
+#ifndef HSMQ_KERNELS_MST_EDGE_H
+#define HSMQ_KERNELS_MST_EDGE_H
 
 #include <hsmq/graph.h>
 #include <hsmq/hsmq.h>
@@ -34,22 +34,10 @@ static inline mst_edge mst_edge_of(const hsmq_graph *graph, const hsmq_share *sh
     return (mst_edge){mst_weight(share, share->weight_type, arc), a < b ? a : b, a < b ? b : a};
 }
 
+/* One rank's edges, in no order. */
 typedef struct mst_forest {
-    const mst_edge *edges; /* this rank's, in no order */
+    mst_edge *edges;
     size_t count;
-    uint64_t components; /* of the whole graph, as are the rest */
-    unsigned levels;     /* runs of the scheduler */
-    hsmq_stats stats;    /* of all those runs */
 } mst_forest;
-
-typedef struct mst mst;
-
-/* All collective. The graph must be symmetric; load others with the option `undirected`. */
-hsmq_status hsmq_mst_create(hsmq_context *context, const hsmq_graph *graph, mst **created,
-                            hsmq_error *error);
-void hsmq_mst_destroy(mst *solver);
-
-/* The forest's edges are valid until the next run. */
-hsmq_status hsmq_mst_run(mst *solver, mst_forest *forest, hsmq_error *error);
 
 #endif
