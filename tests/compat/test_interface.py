@@ -65,9 +65,12 @@ class Interface(unittest.TestCase):
             used.remove("abort")
         self.assertEqual(used & {"exit", "abort", "printf", "puts", "perror", "MPI_Abort"}, set())
 
-    def test_the_reference_names_every_function(self):
-        reference = set(re.findall(r"\w+", (ROOT / "docs" / "library.md").read_text()))
-        self.assertEqual(functions() - reference, {"hsmq_lane_drain"})
+    def test_the_manual_names_every_header_and_nothing_that_is_gone(self):
+        headers = sorted((ROOT / "include" / "hsmq").iterdir())
+        manual = (ROOT / "docs" / "library.md").read_text()
+        self.assertEqual([h.name for h in headers if f"<hsmq/{h.name}>" not in manual], [])
+        declared = set(re.findall(r"\w+", "".join(header.read_text() for header in headers)))
+        self.assertEqual(set(re.findall(r"`(hsmq_\w+)", manual)) - declared, set())
 
 
 if __name__ == "__main__":
