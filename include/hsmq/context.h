@@ -95,6 +95,10 @@ typedef struct hsmq_setting {
  * later release may order them differently. Any thread. */
 HSMQ_API const hsmq_setting *hsmq_setting_at(size_t index);
 
+/* False if the setting is a knob of other schedulers than `scheduler`, which is NULL for the
+ * default. Any thread. */
+HSMQ_API bool hsmq_setting_heeded(const char *name, const char *scheduler);
+
 typedef enum hsmq_log_level {
     HSMQ_LOG_WARNING,
     HSMQ_LOG_NOTE,    /* a choice that the library made, or a hint */

@@ -163,7 +163,7 @@ static hsmq_status write_ours(hsmq_context *context, const hsmq_rows *rows, hsmq
     return status ? status : hsmq_output_write(output, rows->parts, size, error);
 }
 
-static void print_parts(const void *argument, uint64_t begin, uint64_t end, hsmq_page *page)
+static void print_parts(const void *argument, uint64_t begin, uint64_t end, hsmq_array *page)
 {
     for (uint64_t row = begin; row < end; row++) {
         hsmq_print_natural(page, ((const uint32_t *)argument)[row]);

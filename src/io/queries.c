@@ -8,8 +8,8 @@
 typedef struct list {
     size_t ends; /* per query: 1 or 2 */
     size_t count, doubtful_comments;
-    hsmq_page ids;     /* each ended by a zero byte */
-    hsmq_page lengths; /* doubles */
+    hsmq_array ids;     /* each ended by a zero byte */
+    hsmq_array lengths; /* doubles */
 } list;
 
 typedef struct packed_queries {
@@ -251,12 +251,12 @@ static hsmq_queries *pack(list *self)
 {
     packed_queries *packed =
         malloc(sizeof *packed + self->count * self->ends * sizeof *packed->pointers);
-    if (!packed || !self->ids.text || self->ids.failed || self->lengths.failed) {
+    if (!packed || !self->ids.items || self->ids.failed || self->lengths.failed) {
         free(packed);
         return NULL;
     }
-    const char *id = packed->ids = self->ids.text;
-    packed->lengths = self->lengths.text;
+    const char *id = packed->ids = self->ids.items;
+    packed->lengths = self->lengths.items;
     for (size_t i = 0; i < self->count * self->ends; i++, id += strlen(id) + 1)
         packed->pointers[i % self->ends * self->count + i / self->ends] = id;
     packed->queries =
@@ -291,8 +291,8 @@ static hsmq_status read_list(hsmq_context *context, const char *path, size_t end
         hsmq_queries_destroy(*queries);
         *queries = NULL;
     }
-    free(self.ids.text);
-    free(self.lengths.text);
+    free(self.ids.items);
+    free(self.lengths.items);
     free(text);
     hsmq_source_close(&source);
     return status;

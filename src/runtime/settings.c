@@ -1,6 +1,7 @@
 #include "runtime/settings.h"
 
-#include <locale.h>
+#include <hsmq/text.h>
+
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -75,6 +76,28 @@ const hsmq_setting *hsmq_setting_at(size_t index)
     return index < HSMQ_COUNT_OF(rows) ? &rows[index].setting : NULL;
 }
 
+static bool lists(const char *words, const char *name)
+{
+    for (const char *at = words; (at = strstr(at, name)); at++)
+        if ((at == words || at[-1] == ' ') && (at[strlen(name)] == ' ' || !at[strlen(name)]))
+            return true;
+    return false;
+}
+
+bool hsmq_setting_heeded(const char *name, const char *scheduler)
+{
+    bool is_knob = false;
+    const hsmq_scheduler *each;
+    for (size_t i = 0; *name && (each = hsmq_scheduler_at(i)); i++) {
+        if (!lists(each->knobs, name))
+            continue;
+        if (scheduler ? strcmp(each->name, scheduler) == 0 : i == 0)
+            return true;
+        is_knob = true;
+    }
+    return !is_knob;
+}
+
 /* The words to choose from, between bars. */
 static void list_choices(const row *entry, char *list, size_t size)
 {
@@ -106,26 +129,10 @@ static hsmq_status parse_choice(const row *entry, const char *text, double *valu
                           entry->setting.name, text, list);
 }
 
-/* NAN unless all of `text` is a number or a fraction, whatever the program's locale. */
-static double read_number(const char *text)
-{
-    locale_t plain = newlocale(LC_NUMERIC_MASK, "C", (locale_t)0);
-    if (!plain)
-        return NAN;
-    char *end;
-    double value = strtod_l(text, &end, plain);
-    if (end != text && *end == '/') {
-        text = end + 1;
-        value /= strtod_l(text, &end, plain);
-    }
-    freelocale(plain);
-    return end != text && *end == '\0' ? value : NAN;
-}
-
 static hsmq_status parse_number(const row *entry, const char *text, double *value,
                                 hsmq_error *error)
 {
-    *value = read_number(text);
+    *value = hsmq_parse_real(text);
     bool whole = entry->kind == INTEGER;
     if (*value >= entry->least && *value <= entry->most && (!whole || *value == floor(*value)))
         return HSMQ_OK;

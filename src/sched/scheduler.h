@@ -72,6 +72,7 @@ typedef struct hsmq_sched_ops {
 typedef struct hsmq_scheduler {
     const char *name;
     const hsmq_sched_ops *ops;
+    const char *knobs; /* that it heeds and some others do not: settings' names, between spaces */
 } hsmq_scheduler;
 
 /* The schedulers by index from 0, the default first; NULL past the last. */

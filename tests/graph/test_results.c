@@ -194,16 +194,16 @@ static void reals_read_back_exactly(void **state)
 {
     (void)state;
     hsmq_random random = hsmq_random_stream(0, 0);
-    hsmq_page page = {0};
+    hsmq_array page = {0};
     for (int i = 0; i < 20000; i++) {
         int exponent = i % 2 ? i % 80 - 20 : (int)hsmq_random_below(&random, 2090) - 1070;
         double value = ldexp(hsmq_random_unit(&random) - 0.5, exponent);
-        page.size = 0;
+        page.count = 0;
         hsmq_print_real(&page, value);
         hsmq_print_char(&page, '\0');
-        assert_true(strtod(page.text, NULL) == value);
+        assert_true(strtod(page.items, NULL) == value);
     }
-    free(page.text);
+    free(page.items);
 }
 
 int run_result_tests(void)

@@ -12,11 +12,6 @@ enum {
     LONGEST_NAME = 64
 };
 
-static bool equal(const char *a, const char *b)
-{
-    return strcmp(a, b) == 0;
-}
-
 static hsmq_status choose_command(arguments *line, const char *name, hsmq_error *error)
 {
     spelling guess = {.typed = name};

@@ -4,6 +4,8 @@
 
 #include "command.h"
 
+#include <string.h>
+
 enum {
     MAX_OPERANDS = 4,
     MAX_OPTIONS = 96
@@ -43,6 +45,11 @@ double option_real(const arguments *line, const char *name, double fallback);
 bool parse_integer(const char *text, int64_t *value);
 bool parse_real(const char *text, double *value);
 bool parse_range(const char *text, int64_t *lowest, int64_t *highest);
+
+static inline bool equal(const char *a, const char *b)
+{
+    return strcmp(a, b) == 0;
+}
 
 /* Whether `value` is one of the words of `choices`, which reads "a|b|c". */
 bool is_choice(const char *choices, const char *value);

@@ -22,11 +22,6 @@ static const struct {
     {"verify", "skip-validation", "--verify asks for what --skip-validation leaves out"},
 };
 
-static bool equal(const char *a, const char *b)
-{
-    return strcmp(a, b) == 0;
-}
-
 /* A first operand is read, unless it is a choice of words; a second one is written. */
 static void list_files(const arguments *line, file_list *list)
 {

@@ -1,6 +1,8 @@
 /* Which options a command takes, and their values. */
 #include "arguments.h"
 
+#include <hsmq/text.h>
+
 #include <assert.h>
 #include <ctype.h>
 #include <errno.h>
@@ -166,11 +168,8 @@ bool parse_range(const char *text, int64_t *lowest, int64_t *highest)
 
 bool parse_real(const char *text, double *value)
 {
-    char *end;
-    *value = strtod(text, &end);
-    if (end != text && *end == '/')
-        *value /= strtod(end + 1, &end);
-    return end != text && !*end && isfinite(*value);
+    *value = hsmq_parse_real(text);
+    return !isnan(*value);
 }
 
 bool is_choice(const char *choices, const char *value)

@@ -8,9 +8,6 @@
 hsmq_status settings_set(hsmq_context *context, const char *name, const char *value,
                          hsmq_error *error);
 
-/* Whether the setting `name` changes anything under `scheduler`, which is empty for the default. */
-bool settings_heeded(const char *scheduler, const char *name);
-
 /* Collective. Sets all that the command line gives, and warns of those that change nothing. */
 hsmq_status settings_apply(hsmq_context *context, const arguments *line, hsmq_error *error);
 

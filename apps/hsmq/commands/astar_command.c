@@ -1,6 +1,5 @@
 #include "pairs.h"
 #include "report/digest.h"
-#include "report/fields.h"
 #include "report/log.h"
 #include "report/show.h"
 #include "report/text.h"
@@ -103,14 +102,13 @@ static hsmq_status write_answer(const astar_job *job, hsmq_error *error)
 {
     text line = {0};
     if (hsmq_rank(job->run->context) == 0) {
-        const char *file = option_text(job->run->arguments, "output", "");
-        fields_append_id(&line, job->pairs.sources[job->queries.current], file);
+        hsmq_print_id(&line.array, job->pairs.sources[job->queries.current], job->run->output);
         text_append(&line, "\t", 1);
-        fields_append_id(&line, job->pairs.targets[job->queries.current], file);
+        hsmq_print_id(&line.array, job->pairs.targets[job->queries.current], job->run->output);
         text_printf(&line, "\t%s", show_distance(job, solver_distance(&job->solver)).text);
         for (size_t i = 0; i < job->path_length; i++) {
             text_append(&line, "\t", 1);
-            fields_append_id(&line, job->path_ids[i], file);
+            hsmq_print_id(&line.array, job->path_ids[i], job->run->output);
         }
         text_append(&line, "\n", 1);
     }

@@ -1,9 +1,9 @@
 #include "show.h"
 
-#include <float.h>
+#include <hsmq/text.h>
+
 #include <inttypes.h>
 #include <stdio.h>
-#include <stdlib.h>
 
 shown show_count(uint64_t count)
 {
@@ -44,11 +44,7 @@ shown show_bytes(uint64_t bytes)
 shown show_real(double value)
 {
     shown result;
-    for (int digits = DBL_DIG; digits <= DBL_DECIMAL_DIG; digits++) {
-        (void)snprintf(result.text, sizeof result.text, "%.*g", digits, value);
-        if (strtod(result.text, NULL) == value)
-            break;
-    }
+    hsmq_format_real(value, result.text);
     return result;
 }
 

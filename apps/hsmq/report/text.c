@@ -7,19 +7,7 @@
 /* Makes room for `more` bytes and the closing zero. */
 static bool reserve(text *buffer, size_t more)
 {
-    if (buffer->failed)
-        return false;
-    if (buffer->size + more < buffer->capacity)
-        return true;
-    size_t capacity = 2 * (buffer->size + more) + 64;
-    char *bytes = realloc(buffer->bytes, capacity);
-    if (!bytes) {
-        buffer->failed = true;
-        return false;
-    }
-    buffer->bytes = bytes;
-    buffer->capacity = capacity;
-    return true;
+    return !buffer->failed && hsmq_array_reserve(&buffer->array, more + 1, 1);
 }
 
 void text_append(text *buffer, const void *bytes, size_t size)
@@ -61,10 +49,7 @@ void text_release(text *buffer)
 
 hsmq_status text_write(text *buffer, hsmq_context *context, hsmq_output *output, hsmq_error *error)
 {
-    hsmq_status status = HSMQ_OK;
-    if (buffer->failed)
-        status = hsmq_error_set(error, HSMQ_ERROR_MEMORY, "out of memory for the output's text");
-    status = hsmq_agree(context, status, error);
+    hsmq_status status = hsmq_agree_on_memory(context, !buffer->failed, "the output's text", error);
     if (status == HSMQ_OK)
         status = hsmq_output_write(output, buffer->bytes, buffer->size, error);
     text_release(buffer);

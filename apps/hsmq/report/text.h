@@ -2,15 +2,18 @@
 #ifndef CLI_TEXT_H
 #define CLI_TEXT_H
 
-#include <hsmq/output.h>
+#include <hsmq/text.h>
 
 #include <stdarg.h>
 
-/* Empty when zeroed. */
-typedef struct text {
-    char *bytes; /* ends with a zero once anything was added */
-    size_t size, capacity;
-    bool failed; /* for lack of memory; later additions are ignored */
+/* The library's growing array, seen as characters. Empty when zeroed. */
+typedef union text {
+    hsmq_array array;
+    struct {
+        char *bytes; /* the calls below end it with a zero */
+        size_t size, capacity;
+        bool failed;
+    };
 } text;
 
 void text_append(text *buffer, const void *bytes, size_t size);

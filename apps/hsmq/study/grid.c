@@ -35,7 +35,7 @@ static bool is_heeded(const grid *points, const char *knob)
 {
     const axis *schedulers = axis_named(points, "scheduler");
     shown scheduler = schedulers ? item_at(schedulers, schedulers->at) : (shown){""};
-    return settings_heeded(scheduler.text, knob);
+    return hsmq_setting_heeded(knob, *scheduler.text ? scheduler.text : NULL);
 }
 
 static hsmq_status check_item(const axis *line, size_t index, hsmq_error *error)

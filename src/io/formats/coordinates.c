@@ -122,7 +122,7 @@ hsmq_status hsmq_read_points(hsmq_context *context, const char *path, const hsmq
     return status;
 }
 
-static void print_points(const void *argument, uint64_t begin, uint64_t end, hsmq_page *page)
+static void print_points(const void *argument, uint64_t begin, uint64_t end, hsmq_array *page)
 {
     const hsmq_rows *rows = ((const hsmq_writer *)argument)->rows;
     for (uint64_t row = begin; row < end; row++) {

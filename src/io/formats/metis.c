@@ -214,7 +214,7 @@ static bool next_simple_arc(const hsmq_rows *rows, uint64_t row, uint64_t *next,
     return true;
 }
 
-static void print_vertices(const void *argument, uint64_t begin, uint64_t end, hsmq_page *page)
+static void print_vertices(const void *argument, uint64_t begin, uint64_t end, hsmq_array *page)
 {
     const hsmq_writer *writer = argument;
     const hsmq_rows *rows = writer->rows;

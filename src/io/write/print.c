@@ -6,22 +6,9 @@
 #include "io/table/row.h"
 #include "io/write/output.h"
 
-#include <float.h>
 #include <math.h>
-#include <stdio.h>
 
-enum {
-    FIRST_CAPACITY = 4096
-};
-
-bool hsmq_page_grow(hsmq_page *page, size_t more)
-{
-    size_t needed = HSMQ_MAX_OF(page->size + more + 1, FIRST_CAPACITY);
-    page->failed = page->failed || !hsmq_reserve(&page->text, &page->capacity, needed, 1);
-    return !page->failed;
-}
-
-void hsmq_print_natural(hsmq_page *page, uint64_t value)
+void hsmq_print_natural(hsmq_array *page, uint64_t value)
 {
     char digits[20];
     size_t first = sizeof digits;
@@ -32,35 +19,24 @@ void hsmq_print_natural(hsmq_page *page, uint64_t value)
     hsmq_print(page, digits + first, sizeof digits - first);
 }
 
-void hsmq_print_integer(hsmq_page *page, int64_t value)
+void hsmq_print_integer(hsmq_array *page, int64_t value)
 {
     if (value < 0)
         hsmq_print_char(page, '-');
     hsmq_print_natural(page, value < 0 ? -(uint64_t)value : (uint64_t)value);
 }
 
-void hsmq_print_real(hsmq_page *page, double value)
+void hsmq_print_real(hsmq_array *page, double value)
 {
     if (fabs(value) < 1e15 && value == (double)(int64_t)value) {
         hsmq_print_integer(page, (int64_t)value);
         return;
     }
-    char text[40];
-    for (int digits = DBL_DIG; digits <= DBL_DECIMAL_DIG; digits++) {
-        (void)snprintf(text, sizeof text, "%.*g", digits, value);
-        if (digits == DBL_DECIMAL_DIG || strtod(text, NULL) == value)
-            break;
-    }
-    /* Whatever the locale put for the point becomes a full stop. */
-    size_t whole = strspn(text, "+-0123456789einfa");
-    hsmq_print(page, text, whole);
-    if (text[whole]) {
-        hsmq_print_char(page, '.');
-        hsmq_print_text(page, text + whole + strcspn(text + whole, "0123456789"));
-    }
+    char text[HSMQ_REAL_SIZE];
+    hsmq_print(page, text, hsmq_format_real(value, text));
 }
 
-void hsmq_print_weight(hsmq_page *page, const void *weights, hsmq_weight_type type, uint64_t arc)
+void hsmq_print_weight(hsmq_array *page, const void *weights, hsmq_weight_type type, uint64_t arc)
 {
     if (type == HSMQ_WEIGHT_F64)
         hsmq_print_real(page, hsmq_real_weight(weights, type, arc));
@@ -68,7 +44,7 @@ void hsmq_print_weight(hsmq_page *page, const void *weights, hsmq_weight_type ty
         hsmq_print_integer(page, hsmq_integer_weight(weights, type, arc));
 }
 
-void hsmq_print_field(hsmq_page *page, const char *id, const char *separators, bool guarded)
+void hsmq_print_field(hsmq_array *page, const char *id, const char *separators, bool guarded)
 {
     bool quoted = strpbrk(id, "\"\r\n") || strpbrk(id, separators);
     if (quoted)
@@ -87,6 +63,19 @@ void hsmq_print_field(hsmq_page *page, const char *id, const char *separators, b
     hsmq_print_char(page, '"');
 }
 
+bool hsmq_is_for_spreadsheet(const hsmq_output *output)
+{
+    for (const char *dot = hsmq_output_path(output); (dot = strchr(dot, '.')); dot++)
+        if (strcasecmp(dot, ".csv") == 0 || strcasecmp(dot, ".csv.gz") == 0)
+            return true;
+    return false;
+}
+
+void hsmq_print_id(hsmq_array *line, const char *id, const hsmq_output *output)
+{
+    hsmq_print_name(line, id, hsmq_is_for_spreadsheet(output));
+}
+
 typedef struct printing {
     hsmq_printer *printer;
     const void *argument;
@@ -98,9 +87,9 @@ typedef struct printing {
 static void print_chunk(void *argument, uint64_t begin, uint64_t end)
 {
     printing *self = argument;
-    hsmq_page page = {0};
+    hsmq_array page = {0};
     self->printer(self->argument, begin, end, &page);
-    self->pieces[begin / HSMQ_GRAIN] = (hsmq_bytes){page.text, page.size};
+    self->pieces[begin / HSMQ_GRAIN] = (hsmq_bytes){page.items, page.count};
     if (page.failed)
         self->failed = true;
     hsmq_progress_advance(&self->progress, end - begin);

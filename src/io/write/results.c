@@ -18,19 +18,6 @@ typedef struct namer {
     bool for_spreadsheet;
 } namer;
 
-static bool is_named_csv(const hsmq_output *output)
-{
-    for (const char *dot = hsmq_output_path(output); (dot = strchr(dot, '.')); dot++)
-        if (strcasecmp(dot, ".csv") == 0 || strcasecmp(dot, ".csv.gz") == 0)
-            return true;
-    return false;
-}
-
-static void print_id(hsmq_page *page, const namer *self, const char *id)
-{
-    hsmq_print_field(page, id, self->for_spreadsheet ? "\t,;" : "\t", self->for_spreadsheet);
-}
-
 static hsmq_status fetch_other_ids(const hsmq_graph *graph, namer *self, size_t count,
                                    hsmq_error *error)
 {
@@ -46,23 +33,24 @@ static hsmq_status fetch_other_ids(const hsmq_graph *graph, namer *self, size_t 
     return status;
 }
 
-static void print_own_id(hsmq_page *page, const namer *self, hsmq_number number)
+static void print_own_id(hsmq_array *page, const namer *self, hsmq_number number)
 {
     if (self->ids->kind == HSMQ_IDS_DENSE) {
         hsmq_print_natural(page, self->ids->first_id + number);
     } else {
         hsmq_id_digits digits;
         size_t length;
-        print_id(page, self, hsmq_ids_text(self->ids, self->slice_start, number, &digits, &length));
+        hsmq_print_name(page, hsmq_ids_text(self->ids, self->slice_start, number, &digits, &length),
+                        self->for_spreadsheet);
     }
 }
 
-static void print_other_id(hsmq_page *page, const namer *self, size_t place)
+static void print_other_id(hsmq_array *page, const namer *self, size_t place)
 {
     if (self->others[place] == HSMQ_NO_NUMBER)
         hsmq_print_char(page, '-');
     else if (self->other_ids)
-        print_id(page, self, self->other_ids[place]);
+        hsmq_print_name(page, self->other_ids[place], self->for_spreadsheet);
     else
         print_own_id(page, self, self->others[place]);
 }
@@ -72,7 +60,7 @@ typedef struct value_table {
     namer namer;
 } value_table;
 
-static void print_value(hsmq_page *page, uint64_t value, bool real)
+static void print_value(hsmq_array *page, uint64_t value, bool real)
 {
     double number;
     memcpy(&number, &value, sizeof number);
@@ -84,12 +72,12 @@ static void print_value(hsmq_page *page, uint64_t value, bool real)
         hsmq_print_natural(page, value);
 }
 
-static void print_values(const void *argument, uint64_t begin, uint64_t end, hsmq_page *page)
+static void print_values(const void *argument, uint64_t begin, uint64_t end, hsmq_array *page)
 {
     const value_table *self = argument;
     for (uint64_t row = begin; row < end; row++) {
         if (self->columns.prefix) {
-            print_id(page, &self->namer, self->columns.prefix);
+            hsmq_print_name(page, self->columns.prefix, self->namer.for_spreadsheet);
             hsmq_print_char(page, '\t');
         }
         print_own_id(page, &self->namer, self->namer.slice_start + row);
@@ -150,7 +138,7 @@ hsmq_status hsmq_graph_write_values(const hsmq_graph *graph, const hsmq_vertex_v
     hsmq_rows slice = hsmq_rows_slice(graph->context, graph->rows.total_vertices);
     value_table table = {.namer = {.ids = &graph->ids,
                                    .slice_start = slice.first,
-                                   .for_spreadsheet = is_named_csv(output)}};
+                                   .for_spreadsheet = hsmq_is_for_spreadsheet(output)}};
     hsmq_vertex_values *columns = &table.columns;
     bool with_parents;
     hsmq_status status = check_columns(graph, values, columns, &with_parents, error);
@@ -179,7 +167,7 @@ typedef struct arc_table {
     namer namer;
 } arc_table;
 
-static void print_arcs(const void *argument, uint64_t begin, uint64_t end, hsmq_page *page)
+static void print_arcs(const void *argument, uint64_t begin, uint64_t end, hsmq_array *page)
 {
     const arc_table *self = argument;
     const hsmq_rows *rows = &self->rows;
@@ -206,7 +194,7 @@ static hsmq_status print_rows(const hsmq_graph *graph, arc_table *table, hsmq_ou
     table->namer = (namer){.ids = &graph->ids,
                            .slice_start = rows->first,
                            .others = heads,
-                           .for_spreadsheet = is_named_csv(output)};
+                           .for_spreadsheet = hsmq_is_for_spreadsheet(output)};
     if (!status)
         status = fetch_other_ids(graph, &table->namer, count, error);
     if (!status)

@@ -45,7 +45,7 @@ void hsmq_writer_warn(const hsmq_writer *writer, const char *format, ...)
              message);
 }
 
-void hsmq_writer_print_weight(const hsmq_writer *writer, uint64_t arc, hsmq_page *page)
+void hsmq_writer_print_weight(const hsmq_writer *writer, uint64_t arc, hsmq_array *page)
 {
     if (!writer->weighted)
         return;
@@ -54,7 +54,7 @@ void hsmq_writer_print_weight(const hsmq_writer *writer, uint64_t arc, hsmq_page
 }
 
 /* `id` is NULL where the number gives it. */
-static void print_end(const hsmq_writer *writer, uint64_t number, const char *id, hsmq_page *page)
+static void print_end(const hsmq_writer *writer, uint64_t number, const char *id, hsmq_array *page)
 {
     if (id)
         hsmq_print_field(page, id, " \t,;|#%{", writer->separator != ' ');
@@ -62,7 +62,7 @@ static void print_end(const hsmq_writer *writer, uint64_t number, const char *id
         hsmq_print_natural(page, number + (writer->keeps_ids ? writer->ids->first_id : 1));
 }
 
-void hsmq_print_arcs(const void *argument, uint64_t begin, uint64_t end, hsmq_page *page)
+void hsmq_print_arcs(const void *argument, uint64_t begin, uint64_t end, hsmq_array *page)
 {
     const hsmq_writer *writer = argument;
     const hsmq_rows *rows = writer->rows;

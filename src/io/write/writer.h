@@ -34,7 +34,7 @@ void hsmq_writer_warn(const hsmq_writer *writer, const char *format, ...)
     __attribute__((format(printf, 2, 3)));
 
 /* Prints the separator and the arc's weight, if weights are written. */
-void hsmq_writer_print_weight(const hsmq_writer *writer, uint64_t arc, hsmq_page *page);
+void hsmq_writer_print_weight(const hsmq_writer *writer, uint64_t arc, hsmq_array *page);
 
 /* Prints rows as a line per arc. Its argument is the writer. */
 hsmq_printer hsmq_print_arcs;
