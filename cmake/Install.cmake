@@ -22,7 +22,7 @@ install(FILES cmake/hsmq-config.cmake cmake/Dependencies.cmake
 file(RELATIVE_PATH include_from_lib "${CMAKE_INSTALL_FULL_LIBDIR}" "${CMAKE_INSTALL_FULL_INCLUDEDIR}")
 function(hsmq_install_pkg_config library_name)
   string(JOIN " " private_libraries ${ARGN} ${MPI_C_LIBRARIES} ${HWLOC_LDFLAGS} ${NUMA_LDFLAGS} -lm
-         -pthread)
+         -ldl -pthread)
   configure_file(cmake/hsmq.pc.in ${library_name}.pc @ONLY)
   install(FILES "${PROJECT_BINARY_DIR}/${library_name}.pc"
           DESTINATION "${CMAKE_INSTALL_LIBDIR}/pkgconfig")

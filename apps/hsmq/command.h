@@ -34,7 +34,7 @@ enum option_group {
     TAKES_COORDINATES = 1 << 6,     /* --coords */
     TAKES_SEED = 1 << 7,            /* --seed */
     TAKES_PARTITION = 1 << 8,       /* --partitioner and --partition */
-    TAKES_THREADS = 1 << 9,         /* --threads, alone of the library's settings */
+    TAKES_THREADS = 1 << 9,         /* of the settings, only --threads and --watchdog */
     TAKES_SETTINGS = 1 << 10,       /* every setting of the library */
     TAKES_SETTING_LISTS = 1 << 11,  /* likewise, but as text that the command applies itself */
     TAKES_SCHEDULER_ONLY = 1 << 12, /* --scheduler-only */

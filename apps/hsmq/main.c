@@ -4,6 +4,7 @@
 #include "report/log.h"
 #include "signals.h"
 
+#include <mpi.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -54,6 +55,19 @@ static hsmq_status print_help_or_version(const arguments *line, hsmq_error *erro
                    : hsmq_error_set(error, HSMQ_ERROR_SYSTEM, "cannot write to standard output");
 }
 
+/* The library leaves MPI running on a rank where it has failed. Nobody else knows of that. */
+static void abort_if_cut_off(bool reported, const hsmq_error *error)
+{
+    int started, ended;
+    MPI_Initialized(&started);
+    MPI_Finalized(&ended);
+    if (!started || ended)
+        return;
+    if (!reported)
+        log_error(error);
+    MPI_Abort(MPI_COMM_WORLD, EXIT_SYSTEM);
+}
+
 /* A launcher kills all ranks when the first one fails. So even a bad command line, whose status is
  * `parsed`, goes through MPI: no rank can leave it before rank 0 has said what is wrong. */
 static hsmq_status run_on_all_ranks(const arguments *line, hsmq_status parsed, hsmq_error *error)
@@ -65,6 +79,7 @@ static hsmq_status run_on_all_ranks(const arguments *line, hsmq_status parsed, h
     if (status != HSMQ_OK) {
         if (speaks_for_all())
             log_error(error);
+        abort_if_cut_off(speaks_for_all(), error);
         return status;
     }
     signals_forward(context);
@@ -72,10 +87,12 @@ static hsmq_status run_on_all_ranks(const arguments *line, hsmq_status parsed, h
     status = hsmq_agree(context, parsed, error);
     if (status == HSMQ_OK)
         status = harness_run(context, line, error);
-    if (status != HSMQ_OK && hsmq_rank(context) == 0)
+    bool reported = status != HSMQ_OK && hsmq_rank(context) == 0;
+    if (reported)
         log_error(error);
     signals_forward(NULL);
     hsmq_context_destroy(context);
+    abort_if_cut_off(reported, error);
     return status;
 }
 

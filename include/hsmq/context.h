@@ -2,6 +2,11 @@
  *
  * A call marked "Collective" is made by every rank of the context, in the same order, by one
  * thread of each and outside any run. It returns the same status and message on all of them.
+ * Inside a run it fails with HSMQ_ERROR_USAGE, or, if it has no status, warns and does nothing.
+ *
+ * The exception is a failure of MPI itself. It cuts its rank off: this call and all later
+ * collectives fail there with HSMQ_ERROR_SYSTEM, and hsmq_context_destroy leaves MPI running. Exit
+ * with a failure or call MPI_Abort, so that the launcher ends the ranks that wait for this one.
  *
  * A call that returns a status may fail with HSMQ_ERROR_MEMORY or HSMQ_ERROR_SYSTEM; its comment
  * names any other way. If it was to make a handle or to allocate, it then gives NULL. No call keeps

@@ -41,21 +41,33 @@ static void *serve(void *argument)
     }
 }
 
-void hsmq_team_run(hsmq_team *team, hsmq_team_job *job, void *argument)
+static void lead(void *argument)
 {
+    hsmq_team *team = argument;
     unsigned finished = hsmq_bell_rings(&team->finish);
-    team->job = job;
-    team->argument = argument;
     atomic_store_explicit(&team->unfinished, team->size - 1, memory_order_relaxed);
     hsmq_bell_ring(&team->start);
-
-    if (team->placement.pin)
-        team->placement.pin(team->placement.machine, 0, team->size);
-    job(argument, 0);
+    team->job(team->argument, 0);
     if (team->size > 1)
         hsmq_bell_await(&team->finish, finished, team->crowded);
-    if (team->placement.unpin)
-        team->placement.unpin(team->placement.machine);
+}
+
+void hsmq_team_run(hsmq_team *team, hsmq_team_job *job, void *argument)
+{
+    team->job = job;
+    team->argument = argument;
+    if (team->placement.borrow)
+        team->placement.borrow(team->placement.machine, team->size, lead, team);
+    else
+        lead(team);
+}
+
+bool hsmq_team_started(const hsmq_team *team, pthread_t thread)
+{
+    for (unsigned i = 1; i < team->started; i++)
+        if (pthread_equal(team->members[i].thread, thread))
+            return true;
+    return false;
 }
 
 hsmq_status hsmq_thread_start(pthread_t *thread, void *(*body)(void *), void *argument,

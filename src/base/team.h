@@ -15,7 +15,9 @@ typedef struct hsmq_placement {
     const struct hsmq_machine *machine;
     bool (*crowded)(const struct hsmq_machine *machine, unsigned members);
     void (*pin)(const struct hsmq_machine *machine, unsigned member, unsigned members);
-    void (*unpin)(const struct hsmq_machine *machine); /* NULL along with `pin` */
+    /* Runs `job` with the caller pinned as the first member. May be NULL. */
+    void (*borrow)(const struct hsmq_machine *machine, unsigned members, void (*job)(void *),
+                   void *argument);
 } hsmq_placement;
 
 /* Starts a thread for each member but the first, which is whoever calls hsmq_team_run. */
@@ -27,6 +29,9 @@ void hsmq_team_destroy(hsmq_team *team);
 
 /* Runs `job` on every member and waits for all. */
 void hsmq_team_run(hsmq_team *team, hsmq_team_job *job, void *argument);
+
+/* Whether `thread` is one of those that the team started. */
+bool hsmq_team_started(const hsmq_team *team, pthread_t thread);
 
 /* pthread_create, but signals stay with the program's own threads. */
 hsmq_status hsmq_thread_start(pthread_t *thread, void *(*body)(void *), void *argument,

@@ -8,6 +8,7 @@
 
 /* A reduction of 8-byte values, or without an operation a broadcast from `root`. */
 typedef struct collective {
+    const char *name; /* of the operation */
     MPI_Comm comm;
     MPI_Op operation;
     MPI_Datatype type;
@@ -29,8 +30,14 @@ static int start_piece(hsmq_context *context, collective call, void *data, size_
 static hsmq_status run(hsmq_context *context, collective call, void *data, size_t size,
                        hsmq_error *error)
 {
-    if (context->ranks == 1)
-        return HSMQ_OK;
+    hsmq_status status =
+        call.name ? hsmq_enter_collective(context, call.comm, error, "%s of %zu %s", call.name,
+                                          size / sizeof(uint64_t),
+                                          call.type == MPI_DOUBLE ? "doubles" : "integers")
+                  : hsmq_enter_collective(context, call.comm, error,
+                                          "a broadcast of %zu bytes from rank %d", size, call.root);
+    if (status != HSMQ_OK || context->ranks == 1)
+        return status;
     bool bulk = size > BULK_BYTES;
     int result = bulk ? hsmq_mpi_wait_for_all(context, call.comm) : MPI_SUCCESS;
     for (size_t done = 0; done < size && result == MPI_SUCCESS; done += context->transfer_limit) {
@@ -41,7 +48,7 @@ static hsmq_status run(hsmq_context *context, collective call, void *data, size_
             result = bulk ? hsmq_mpi_wait_transfers(context, &request, 1)
                           : hsmq_mpi_wait(context, &request);
     }
-    return hsmq_mpi_check(result, "combining the ranks' data", error);
+    return hsmq_mpi_outcome(context, result, error);
 }
 
 static hsmq_status reduce(hsmq_context *context, MPI_Comm comm, hsmq_reduction reduction,
@@ -52,7 +59,10 @@ static hsmq_status reduce(hsmq_context *context, MPI_Comm comm, hsmq_reduction r
         return hsmq_error_set(error, HSMQ_ERROR_USAGE,
                               "unknown reduction %d; use HSMQ_SUM, HSMQ_MIN or HSMQ_MAX",
                               (int)reduction);
-    collective call = {.comm = comm, .operation = operations[reduction], .type = type};
+    const char *const names[] = {
+        [HSMQ_SUM] = "a sum", [HSMQ_MIN] = "a minimum", [HSMQ_MAX] = "a maximum"};
+    collective call = {
+        .name = names[reduction], .comm = comm, .operation = operations[reduction], .type = type};
     return run(context, call, values, count * sizeof(uint64_t), error);
 }
 
@@ -100,9 +110,11 @@ hsmq_status hsmq_broadcast(hsmq_context *context, int root, void *data, size_t s
 hsmq_status hsmq_agree_on(hsmq_context *context, MPI_Comm comm, hsmq_status status,
                           hsmq_error *error)
 {
-    uint64_t first_failed = status == HSMQ_OK ? UINT64_MAX : (uint64_t)context->rank;
-    hsmq_status outcome = hsmq_reduce_on(context, comm, HSMQ_MIN, &first_failed, 1, error);
-    if (outcome != HSMQ_OK || first_failed == UINT64_MAX)
+    int64_t first_failed = status == HSMQ_OK ? INT64_MAX : context->rank;
+    collective vote = {
+        .name = "an agreement", .comm = comm, .operation = MPI_MIN, .type = MPI_INT64_T};
+    hsmq_status outcome = run(context, vote, &first_failed, sizeof first_failed, error);
+    if (outcome != HSMQ_OK || first_failed == INT64_MAX)
         return outcome;
 
     hsmq_error agreed = {0};

@@ -5,7 +5,7 @@
 
 #include "base/memory.h"
 #include "base/slice.h"
-#include "comm/context.h"
+#include "comm/guard.h"
 
 hsmq_status hsmq_agree_on(hsmq_context *context, MPI_Comm comm, hsmq_status status,
                           hsmq_error *error);
@@ -20,7 +20,8 @@ hsmq_status hsmq_check_room(hsmq_context *context, double bytes, const char *wha
 /* Fails on all ranks if any was interrupted. */
 hsmq_status hsmq_check_interrupt(hsmq_context *context, hsmq_error *error);
 
-/* Ends the MPI turn in which a request was started, with that `result`, and waits for it. */
+/* Ends the MPI turn in which a request was started, with that `result`, and waits for it.
+ * Before the turn, call hsmq_enter_collective or hsmq_may_communicate. */
 hsmq_status hsmq_finish_request(hsmq_context *context, int result, MPI_Request *request,
                                 hsmq_error *error);
 

@@ -1,10 +1,12 @@
 #include "comm/context.h"
 
+#include "comm/guard.h"
 #include "comm/startup.h"
 
 #include <stdarg.h>
 #include <stdio.h>
 
+_Static_assert(MPI_SUCCESS == 0, "a zeroed context has met no failure");
 _Static_assert(ATOMIC_BOOL_LOCK_FREE == 2, "hsmq_interrupt must be safe in a signal handler");
 
 hsmq_status hsmq_mpi_check(int result, const char *action, hsmq_error *error)
@@ -60,12 +62,12 @@ static hsmq_status check_caller(hsmq_context *context, MPI_Comm comm, hsmq_error
 
 static int make_communicators(hsmq_context *context, MPI_Comm comm)
 {
+    MPI_Comm_rank(comm, &context->rank);
+    MPI_Comm_size(comm, &context->ranks);
     int result = MPI_Comm_dup(comm, &context->comm);
     if (result != MPI_SUCCESS)
         return result;
     MPI_Comm_set_errhandler(context->comm, MPI_ERRORS_RETURN);
-    MPI_Comm_rank(context->comm, &context->rank);
-    MPI_Comm_size(context->comm, &context->ranks);
     result = MPI_Comm_split_type(context->comm, MPI_COMM_TYPE_SHARED, context->rank, MPI_INFO_NULL,
                                  &context->host_comm);
     if (result != MPI_SUCCESS)
@@ -85,12 +87,12 @@ hsmq_status hsmq_comm_open(hsmq_context *context, MPI_Comm comm, hsmq_error *err
     context->comm = context->host_comm = MPI_COMM_NULL;
     context->transfer_limit = (size_t)1 << 30;
     pthread_mutex_init(&context->mpi_turn, NULL);
+    pthread_mutex_init(&context->runs_turn, NULL);
     pthread_mutex_init(&context->logger_turn, NULL);
 
     status = check_caller(context, comm, error);
     if (status == HSMQ_OK)
-        status =
-            hsmq_mpi_check(make_communicators(context, comm), "copying the communicator", error);
+        status = hsmq_mpi_outcome(context, make_communicators(context, comm), error);
     if (status != HSMQ_OK)
         hsmq_comm_close(context);
     return status;
@@ -100,13 +102,15 @@ void hsmq_comm_close(hsmq_context *context)
 {
     int ended;
     MPI_Finalized(&ended);
-    if (!ended && context->host_comm != MPI_COMM_NULL)
+    bool usable = !ended && !hsmq_cut_off(context);
+    if (usable && context->host_comm != MPI_COMM_NULL)
         MPI_Comm_free(&context->host_comm);
-    if (!ended && context->comm != MPI_COMM_NULL)
+    if (usable && context->comm != MPI_COMM_NULL)
         MPI_Comm_free(&context->comm);
-    if (!ended && context->started_mpi)
+    if (usable && context->started_mpi)
         MPI_Finalize();
     pthread_mutex_destroy(&context->mpi_turn);
+    pthread_mutex_destroy(&context->runs_turn);
     pthread_mutex_destroy(&context->logger_turn);
 }
 

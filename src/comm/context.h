@@ -18,6 +18,11 @@ struct hsmq_context {
     bool started_mpi;
     pthread_mutex_t mpi_turn; /* held around MPI calls made while a pool may be running */
     size_t transfer_limit;    /* bytes per MPI call, whose counts are ints */
+    atomic_int mpi_failure;   /* see hsmq_mpi_outcome */
+    uint64_t waiting_since;   /* for a request, in nanoseconds, or 0; under `mpi_turn` */
+    unsigned wait_warnings;   /* about that wait */
+    pthread_mutex_t runs_turn;
+    struct hsmq_run *runs; /* under way */
     atomic_bool interrupted;
     pthread_mutex_t logger_turn;
     hsmq_logger *logger;
@@ -28,6 +33,7 @@ struct hsmq_context {
 
     /* The runtime keeps these up to date. */
     int threads;
+    double watchdog_seconds; /* 0 for never */
     hsmq_placement placement;
     struct hsmq_runtime *runtime; /* settings, machine and observer */
 };
@@ -37,7 +43,8 @@ struct hsmq_context {
 hsmq_status hsmq_comm_open(hsmq_context *context, MPI_Comm comm, hsmq_error *error);
 void hsmq_comm_close(hsmq_context *context);
 
-/* HSMQ_OK for MPI_SUCCESS; otherwise HSMQ_ERROR_SYSTEM, naming `action` and MPI's reason. */
+/* HSMQ_OK for MPI_SUCCESS; otherwise HSMQ_ERROR_SYSTEM, naming `action` and MPI's reason. For
+ * a failure that the ranks can still agree on; guard.h has the other kind. */
 hsmq_status hsmq_mpi_check(int result, const char *action, hsmq_error *error);
 
 /* Collective. hsmq_shuffle for counts that both sides know, into the caller's buffer. */

@@ -34,15 +34,19 @@ hsmq_status hsmq_finish_request(hsmq_context *context, int result, MPI_Request *
     pthread_mutex_unlock(&context->mpi_turn);
     if (result == MPI_SUCCESS)
         result = hsmq_mpi_wait(context, request);
-    return hsmq_mpi_check(result, "talking to other ranks", error);
+    return hsmq_mpi_outcome(context, result, error);
 }
 
 hsmq_status hsmq_sum_before(hsmq_context *context, uint64_t own, uint64_t *sum, hsmq_error *error)
 {
+    *sum = 0;
+    hsmq_status status = hsmq_enter_collective(context, context->comm, error, "a running sum");
+    if (status)
+        return status;
     MPI_Request request;
     pthread_mutex_lock(&context->mpi_turn);
     int result = MPI_Iscan(&own, sum, 1, MPI_UINT64_T, MPI_SUM, context->comm, &request);
-    hsmq_status status = hsmq_finish_request(context, result, &request, error);
+    status = hsmq_finish_request(context, result, &request, error);
     *sum = status ? 0 : *sum - own;
     return status;
 }
@@ -58,6 +62,9 @@ hsmq_status hsmq_sum_ranks(hsmq_context *context, uint64_t own, uint64_t *before
 hsmq_status hsmq_swap_counts(hsmq_context *context, const size_t *told, size_t *heard,
                              hsmq_error *error)
 {
+    hsmq_status status = hsmq_enter_collective(context, context->comm, error, "a shuffle");
+    if (status)
+        return status;
     if (context->ranks == 1) {
         *heard = *told;
         return HSMQ_OK;
@@ -72,11 +79,15 @@ hsmq_status hsmq_swap_counts(hsmq_context *context, const size_t *told, size_t *
 hsmq_status hsmq_gather_starts(hsmq_context *context, uint32_t count, uint32_t *starts,
                                hsmq_error *error)
 {
+    hsmq_status status =
+        hsmq_enter_collective(context, context->comm, error, "a gathering of counts");
+    if (status)
+        return status;
     MPI_Request request;
     pthread_mutex_lock(&context->mpi_turn);
     int result = MPI_Iallgather(&count, 1, MPI_UINT32_T, starts + 1, 1, MPI_UINT32_T, context->comm,
                                 &request);
-    hsmq_status status = hsmq_finish_request(context, result, &request, error);
+    status = hsmq_finish_request(context, result, &request, error);
     starts[0] = 0;
     for (int rank = 0; rank < context->ranks; rank++)
         starts[rank + 1] += starts[rank];

@@ -107,6 +107,10 @@ hsmq_status hsmq_shuffle_into(hsmq_context *context, const void *items, const si
                               size_t item_size, void *received, const size_t *received_counts,
                               hsmq_error *error)
 {
+    hsmq_status status = hsmq_enter_collective(context, context->comm, error,
+                                               "a shuffle of items of %zu bytes", item_size);
+    if (status)
+        return status;
     stream in = open_stream(context, received, received_counts, item_size, false);
     stream out = open_stream(context, items, counts, item_size, true);
     if (out.done > 0)
@@ -126,7 +130,7 @@ hsmq_status hsmq_shuffle_into(hsmq_context *context, const void *items, const si
         else
             hsmq_pause(HSMQ_MIN_OF(last_end + PATIENCE_NS, now));
     }
-    return hsmq_mpi_check(result, "moving data between ranks", error);
+    return hsmq_mpi_outcome(context, result, error);
 }
 
 hsmq_status hsmq_shuffle(hsmq_context *context, const void *items, const size_t *counts,

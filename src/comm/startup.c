@@ -1,6 +1,7 @@
 #include "comm/startup.h"
 
 #include "base/compiler.h"
+#include "comm/site.h"
 
 #include <mpi.h>
 #include <stdbool.h>
@@ -26,7 +27,8 @@ typedef struct parameter {
     const char *name, *value;
 } parameter;
 
-/* Alone, a process needs no daemon, no network and no directory; they cost 0.4 s. */
+/* Alone, a process needs no daemon, no network and no directory; they cost 0.4 s. Having no
+ * peer, it has no use for a site's choices either. */
 static const parameter alone[] = {
     {"OMPI_MCA_pml", "ob1"},
     {"OMPI_MCA_btl", "self"},
@@ -89,7 +91,7 @@ static bool readmit_pt2pt(char *list)
 }
 
 /* Debian's configuration excludes pt2pt, the only one-sided component that works over TCP. It has
- * the lowest priority, so admitting it changes nothing where another component works. */
+ * the lowest priority but on Omni-Path, so admitting it changes nothing where another one works. */
 static void admit_one_sided_tcp(void)
 {
     int index, length;
@@ -107,7 +109,8 @@ static void admit_one_sided_tcp(void)
 static int start_across_hosts(void)
 {
     int provided;
-    if (getenv("OMPI_MCA_osc") ||
+    bool omni_path = access("/sys/class/infiniband/hfi1_0", F_OK) == 0;
+    if (OMPI_MAJOR_VERSION >= 5 || omni_path || getenv("OMPI_MCA_osc") ||
         MPI_T_init_thread(MPI_THREAD_SERIALIZED, &provided) != MPI_SUCCESS)
         return start_plainly();
     admit_one_sided_tcp();
@@ -122,7 +125,7 @@ int hsmq_mpi_start(void)
         return start_with(alone, HSMQ_COUNT_OF(alone));
     if (!surely_one_host())
         return start_across_hosts();
-    if (access("/sys/class/infiniband", F_OK) != 0)
+    if (access("/sys/class/infiniband", F_OK) != 0 && !hsmq_site_may_choose_messaging())
         return start_with(without_fabric, HSMQ_COUNT_OF(without_fabric));
     return start_plainly();
 }

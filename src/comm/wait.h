@@ -1,4 +1,5 @@
-/* Waiting for other ranks without taking the core that they may need. */
+/* Waiting for other ranks without taking the core that they may need. A long wait is logged, and a
+ * failure cuts the rank off, as guard.h says. */
 #ifndef HSMQ_COMM_WAIT_H
 #define HSMQ_COMM_WAIT_H
 

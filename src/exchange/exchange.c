@@ -40,7 +40,7 @@ static hsmq_status copy_communicator(hsmq_exchange *exchange, hsmq_error *error)
     pthread_mutex_unlock(&context->mpi_turn);
     if (result != MPI_SUCCESS)
         exchange->comm = MPI_COMM_NULL;
-    return hsmq_mpi_check(result, "copying the communicator", error);
+    return hsmq_mpi_outcome(context, result, error);
 }
 
 hsmq_status hsmq_exchange_create(hsmq_context *context, const hsmq_exchange_config *config,
@@ -80,7 +80,7 @@ void hsmq_exchange_destroy(hsmq_exchange *exchange)
     free(exchange->desks);
     hsmq_market_release(&exchange->market);
     pthread_mutex_lock(&context->mpi_turn);
-    if (exchange->comm != MPI_COMM_NULL)
+    if (exchange->comm != MPI_COMM_NULL && !hsmq_cut_off(context))
         MPI_Comm_free(&exchange->comm);
     pthread_mutex_unlock(&context->mpi_turn);
     free(exchange);
@@ -112,9 +112,11 @@ hsmq_exchange_traffic hsmq_exchange_received(const hsmq_exchange *exchange)
 
 hsmq_status hsmq_exchange_end(hsmq_exchange *exchange, hsmq_error *error)
 {
-    if (exchange->out_of_memory)
+    hsmq_status status =
+        hsmq_mpi_outcome(exchange->context, hsmq_exchange_mpi_failure(exchange), error);
+    if (status == HSMQ_OK && exchange->out_of_memory)
         return hsmq_out_of_memory(error, "tasks on their way to other ranks");
-    return hsmq_mpi_check(hsmq_exchange_mpi_failure(exchange), "sending tasks", error);
+    return status;
 }
 
 hsmq_status hsmq_exchange_conclude(hsmq_exchange *exchange, hsmq_status status, uint64_t *sums,

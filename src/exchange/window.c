@@ -6,6 +6,7 @@
 #include "base/compiler.h"
 #include "base/jitter.h"
 #include "base/memory.h"
+#include "comm/guard.h"
 #include "comm/wait.h"
 
 #include <errno.h>
@@ -107,6 +108,8 @@ void hsmq_window_close(hsmq_window *window, hsmq_context *context)
         for (int i = 0; i < window->request_count; i++)
             hsmq_mpi_wait(context, &window->requests[i]);
         hsmq_mpi_wait_for_all(context, window->comm);
+    }
+    if (window->open && !hsmq_cut_off(context)) {
         pthread_mutex_lock(&context->mpi_turn);
         MPI_Win_unlock_all(window->handle);
         MPI_Win_free(&window->handle);

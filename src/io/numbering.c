@@ -86,6 +86,9 @@ static void count_lower_ids(void *argument, hsmq_parser *parser, uint32_t *ends,
 
 static hsmq_status merge_marks(hsmq_context *context, bitmap *marks, hsmq_error *error)
 {
+    hsmq_status status = hsmq_enter_collective(context, context->comm, error, "a union of ids");
+    if (status)
+        return status;
     MPI_Request request;
     pthread_mutex_lock(&context->mpi_turn);
     int result = MPI_Iallreduce(MPI_IN_PLACE, (void *)marks->words, (int)marks->word_count,

@@ -2,28 +2,25 @@
 
 #include "base/compiler.h"
 #include "base/memory.h"
+#include "comm/guard.h"
+#include "machine/neighbours.h"
 #include "machine/share.h"
 
 #include <errno.h>
 #include <hwloc.h>
+#include <hwloc/linux.h>
 #include <limits.h>
 #include <numaif.h>
 #include <string.h>
 
 #define MAX_NODES 1024
-#define MODE_WITHOUT_FLAGS 0xff /* get_mempolicy adds those that the policy was set with */
 #define MASK_WORD_BITS (sizeof(unsigned long) * CHAR_BIT)
-
-typedef struct memory_policy {
-    int mode;
-    unsigned long nodes[MAX_NODES / MASK_WORD_BITS];
-} memory_policy;
 
 struct hsmq_machine {
     hwloc_topology_t topology;
     hwloc_bitmap_t binding; /* as the rank began */
-    memory_policy policy;   /* likewise */
     bool places_memory;
+    bool openmp_binds;
 
     hsmq_cpu *cpus; /* this rank's share, with cores numbered from 0 */
     unsigned cpu_count, core_count;
@@ -65,20 +62,20 @@ static hsmq_status read_binding(hsmq_machine *machine, hsmq_error *error)
     bool known =
         hwloc_get_cpubind(machine->topology, machine->binding, HWLOC_CPUBIND_THREAD) == 0 &&
         hwloc_bitmap_intersects(machine->binding, allowed);
+    machine->openmp_binds = hsmq_add_openmp_places(machine->binding);
     if (hwloc_bitmap_and(machine->binding, known ? machine->binding : allowed, allowed) != 0)
         return hsmq_out_of_memory(error, "the rank's binding");
     return HSMQ_OK;
 }
 
-/* libnuma's plain system calls, because its numa_* functions print when they are refused. A rank
- * that was confined to certain nodes stays so. */
+/* libnuma's plain system calls, because its numa_* functions print when they are refused. A policy
+ * that the rank was given, as by numactl, stays. */
 static void read_memory_policy(hsmq_machine *machine)
 {
-    memory_policy *policy = &machine->policy;
+    int mode;
     machine->places_memory = hwloc_topology_is_thissystem(machine->topology) &&
                              hwloc_get_nbobjs_by_type(machine->topology, HWLOC_OBJ_NUMANODE) > 1 &&
-                             get_mempolicy(&policy->mode, policy->nodes, MAX_NODES, NULL, 0) == 0 &&
-                             (policy->mode & MODE_WITHOUT_FLAGS) != MPOL_BIND;
+                             get_mempolicy(&mode, NULL, 0, NULL, 0) == 0 && mode == MPOL_DEFAULT;
 }
 
 static hsmq_cpu describe_cpu(hwloc_topology_t topology, hwloc_obj_t cpu)
@@ -126,14 +123,14 @@ static hsmq_status survey(hsmq_machine *machine, const hsmq_context *context, hs
 }
 
 /* Ranks that see different machines, as from separate containers, each keep their own binding. */
-static hsmq_status gather_bindings(const hsmq_context *context, hsmq_host *host, hsmq_error *error)
+static hsmq_status gather_bindings(hsmq_context *context, hsmq_host *host, hsmq_error *error)
 {
     int range[2] = {(int)host->cpu_count, -(int)host->cpu_count};
     int result = MPI_Allreduce(MPI_IN_PLACE, range, 2, MPI_INT, MPI_MAX, context->host_comm);
     if (result == MPI_SUCCESS && range[0] == -range[1])
         result = MPI_Allgather(MPI_IN_PLACE, 0, MPI_BYTE, host->bindings,
                                range[0] * (int)sizeof(bool), MPI_BYTE, context->host_comm);
-    return hsmq_mpi_check(result, "comparing the ranks' bindings", error);
+    return hsmq_mpi_outcome(context, result, error);
 }
 
 static void count_host_cores(hsmq_machine *machine, const hsmq_host *host)
@@ -242,36 +239,89 @@ unsigned hsmq_machine_node(const hsmq_machine *machine, unsigned worker, unsigne
 
 static void prefer_node(unsigned node)
 {
-    memory_policy policy = {.mode = MPOL_PREFERRED};
+    unsigned long nodes[MAX_NODES / MASK_WORD_BITS] = {0};
     if (node >= MAX_NODES)
         return;
-    policy.nodes[node / MASK_WORD_BITS] = 1UL << node % MASK_WORD_BITS;
-    (void)set_mempolicy(policy.mode, policy.nodes, MAX_NODES);
+    nodes[node / MASK_WORD_BITS] = 1UL << node % MASK_WORD_BITS;
+    (void)set_mempolicy(MPOL_PREFERRED, nodes, MAX_NODES);
+}
+
+/* A slice ends where its first NUMA node does. */
+static void find_slice(const hsmq_machine *machine, unsigned worker, unsigned workers,
+                       hwloc_bitmap_t slice)
+{
+    unsigned start = slice_start(machine, worker, workers);
+    unsigned end = slice_start(machine, worker + 1, workers);
+    hwloc_bitmap_zero(slice);
+    for (unsigned cpu = start; cpu < end && machine->cpus[cpu].node == machine->cpus[start].node;
+         cpu++)
+        hwloc_bitmap_set(slice, machine->cpus[cpu].os_index);
+}
+
+static bool bind_to_slice(const hsmq_machine *machine, unsigned worker, unsigned workers)
+{
+    hwloc_bitmap_t slice = hsmq_machine_crowded(machine, workers) ? NULL : hwloc_bitmap_alloc();
+    if (!slice)
+        return false;
+    find_slice(machine, worker, workers, slice);
+    bool bound = hwloc_set_cpubind(machine->topology, slice, HWLOC_CPUBIND_THREAD) == 0;
+    hwloc_bitmap_free(slice);
+    return bound;
+}
+
+void hsmq_machine_let_roam(const hsmq_machine *machine, unsigned worker, unsigned workers)
+{
+    (void)worker, (void)workers;
+    if (machine->openmp_binds)
+        (void)hwloc_set_cpubind(machine->topology, machine->binding, HWLOC_CPUBIND_THREAD);
 }
 
 void hsmq_machine_pin(const hsmq_machine *machine, unsigned worker, unsigned workers)
 {
-    if (hsmq_machine_crowded(machine, workers))
-        return;
-    hwloc_bitmap_t slice = hwloc_bitmap_alloc();
-    if (!slice)
-        return;
-    unsigned start = slice_start(machine, worker, workers);
-    unsigned end = slice_start(machine, worker + 1, workers);
-    unsigned node = machine->cpus[start].node;
-    for (unsigned cpu = start; cpu < end && machine->cpus[cpu].node == node; cpu++)
-        hwloc_bitmap_set(slice, machine->cpus[cpu].os_index);
-    if (hwloc_set_cpubind(machine->topology, slice, HWLOC_CPUBIND_THREAD) == 0 &&
-        machine->places_memory)
-        prefer_node(node);
+    if (!bind_to_slice(machine, worker, workers))
+        hsmq_machine_let_roam(machine, worker, workers);
+    else if (machine->places_memory)
+        prefer_node(hsmq_machine_node(machine, worker, workers));
+}
+
+typedef struct loan {
+    const hsmq_machine *machine;
+    unsigned workers;
+    hwloc_bitmap_t before; /* the lent thread's own binding */
+} loan;
+
+static void unpin_if_inherited(pid_t thread, void *argument)
+{
+    const loan *self = argument;
+    hwloc_topology_t topology = self->machine->topology;
+    hwloc_bitmap_t found = hwloc_bitmap_alloc(), slice = hwloc_bitmap_alloc();
+    if (found && slice && hwloc_linux_get_tid_cpubind(topology, thread, found) == 0) {
+        for (unsigned worker = 0; worker < self->workers; worker++) {
+            find_slice(self->machine, worker, self->workers, slice);
+            if (hwloc_bitmap_isequal(found, slice))
+                (void)hwloc_linux_set_tid_cpubind(topology, thread, self->before);
+        }
+    }
+    hwloc_bitmap_free(found);
     hwloc_bitmap_free(slice);
 }
 
-void hsmq_machine_unpin(const hsmq_machine *machine)
+/* The memory policy is left alone, since threads that inherit one cannot be freed of it. By default
+ * a pinned thread's memory comes from its own node anyway. */
+void hsmq_machine_borrow(const hsmq_machine *machine, unsigned workers, void (*job)(void *),
+                         void *argument)
 {
-    (void)hwloc_set_cpubind(machine->topology, machine->binding, HWLOC_CPUBIND_THREAD);
-    if (machine->places_memory)
-        (void)set_mempolicy(machine->policy.mode, machine->policy.nodes, MAX_NODES);
+    loan self = {.machine = machine, .workers = workers, .before = hwloc_bitmap_alloc()};
+    bool pinned = self.before &&
+                  hwloc_get_cpubind(machine->topology, self.before, HWLOC_CPUBIND_THREAD) == 0 &&
+                  bind_to_slice(machine, 0, workers);
+    unsigned threads = pinned && !machine->openmp_binds ? hsmq_count_threads() : 0;
+    job(argument);
+    if (pinned)
+        (void)hwloc_set_cpubind(machine->topology, self.before, HWLOC_CPUBIND_THREAD);
+    if (threads > 0 && hsmq_count_threads() > threads)
+        hsmq_for_younger_threads(threads, unpin_if_inherited, &self);
+    hwloc_bitmap_free(self.before);
 }
 
 static const char *plural(unsigned count)

@@ -26,9 +26,14 @@ unsigned hsmq_machine_node(const hsmq_machine *machine, unsigned worker, unsigne
  * come from that core's node. Crowded workers are not pinned, and a refusal is ignored. */
 void hsmq_machine_pin(const hsmq_machine *machine, unsigned worker, unsigned workers);
 
-/* Gives the calling thread the binding and memory policy that the rank began with. Worker 0 is the
- * user's thread, and is pinned and unpinned around each run, so both calls must be cheap. */
-void hsmq_machine_unpin(const hsmq_machine *machine);
+/* Instead gives it all of the rank's binding, of which it may have inherited only OpenMP's place.
+ */
+void hsmq_machine_let_roam(const hsmq_machine *machine, unsigned worker, unsigned workers);
+
+/* Runs `job` with the calling thread, which is the user's, pinned as worker 0. Then gives it its
+ * binding back, and also to threads that were started meanwhile and inherited a worker's. */
+void hsmq_machine_borrow(const hsmq_machine *machine, unsigned workers, void (*job)(void *),
+                         void *argument);
 
 /* Logs, on rank 0, a hint if so many workers leave cores idle or crowd them. */
 void hsmq_machine_advise(const hsmq_machine *machine, const hsmq_context *context,

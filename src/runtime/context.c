@@ -1,23 +1,32 @@
 /* The life of a context, and its settings. */
 #include "base/memory.h"
+#include "comm/guard.h"
 #include "runtime/runtime.h"
+
+#include <string.h>
+
+enum {
+    WATCHDOG_SECONDS = 300
+};
 
 typedef struct whole_context {
     hsmq_context context; /* first, so that either pointer frees both */
     hsmq_runtime runtime;
 } whole_context;
 
-/* Tells the layers below how many threads to run, and where. */
-static void place_threads(hsmq_context *context)
+/* Tells the layers below how many threads to run and where, and how long to wait in silence. */
+static void pass_settings_down(hsmq_context *context)
 {
     const hsmq_runtime *runtime = context->runtime;
     context->threads = runtime->settings.threads > 0 ? (int)runtime->settings.threads
                                                      : (int)hsmq_machine_cores(runtime->machine);
+    double watchdog = runtime->settings.watchdog;
+    context->watchdog_seconds = watchdog < 0 ? WATCHDOG_SECONDS : watchdog;
     bool pinned = runtime->settings.pin != 0;
     context->placement = (hsmq_placement){.machine = runtime->machine,
                                           .crowded = hsmq_machine_crowded,
-                                          .pin = pinned ? hsmq_machine_pin : NULL,
-                                          .unpin = pinned ? hsmq_machine_unpin : NULL};
+                                          .pin = pinned ? hsmq_machine_pin : hsmq_machine_let_roam,
+                                          .borrow = pinned ? hsmq_machine_borrow : NULL};
     hsmq_team_destroy(context->team);
     context->team = NULL;
 }
@@ -46,7 +55,7 @@ static hsmq_status create(MPI_Comm comm, hsmq_context **created, hsmq_error *err
 
     whole->runtime.settings = HSMQ_SETTINGS_UNSET;
     context->runtime = &whole->runtime;
-    place_threads(context);
+    pass_settings_down(context);
     *created = context;
     return HSMQ_OK;
 }
@@ -78,7 +87,7 @@ hsmq_status hsmq_context_create_fortran(int comm, hsmq_context **context, hsmq_e
 
 void hsmq_context_destroy(hsmq_context *context)
 {
-    if (!context)
+    if (!context || hsmq_refused_in_run(context, __func__))
         return;
     hsmq_team_destroy(context->team);
     hsmq_machine_destroy(context->runtime->machine);
@@ -91,9 +100,15 @@ hsmq_status hsmq_set(hsmq_context *context, const char *name, const char *value,
     hsmq_settings changed = context->runtime->settings;
     hsmq_status status =
         hsmq_agree(context, hsmq_settings_change(&changed, name, value, error), error);
+    /* The ranks may differ in their threads, as hosts do in their cores. */
+    if (status == HSMQ_OK)
+        status = hsmq_enter_collective(context, context->comm, error, "hsmq_set of %s to %s", name,
+                                       strcmp(name, "threads") == 0 ? "a count"
+                                       : value                      ? value
+                                                                    : "the default");
     if (status == HSMQ_OK) {
         context->runtime->settings = changed;
-        place_threads(context);
+        pass_settings_down(context);
     }
     return status;
 }

@@ -2,12 +2,12 @@
 #include "runtime/pool.h"
 
 #include "base/memory.h"
+#include "comm/guard.h"
 #include "runtime/watchdog.h"
 
 enum {
     LANE_WORDS = 1024, /* stays in the first-level cache */
-    LEAST_LANE_TASKS = 8,
-    WATCHDOG_SECONDS = 300
+    LEAST_LANE_TASKS = 8
 };
 
 static hsmq_status read_options(hsmq_pool_options *options, const hsmq_pool_options *given,
@@ -106,8 +106,7 @@ static hsmq_status build(hsmq_pool *pool, const hsmq_pool_options *options, hsmq
     if (hsmq_flag(&pool->failed))
         return hsmq_out_of_memory(error, "the workers");
 
-    double watchdog = runtime->settings.watchdog;
-    return hsmq_watchdog_start(pool, watchdog < 0 ? WATCHDOG_SECONDS : watchdog, error);
+    return hsmq_watchdog_start(pool, pool->context->watchdog_seconds, error);
 }
 
 static hsmq_status connect_ranks(hsmq_pool *pool, hsmq_error *error)
@@ -137,13 +136,16 @@ hsmq_status hsmq_pool_create(hsmq_context *context, const hsmq_pool_options *opt
                              hsmq_pool **created, hsmq_error *error)
 {
     *created = NULL;
+    hsmq_status status = hsmq_enter_collective(context, context->comm, error, "%s", __func__);
+    if (status != HSMQ_OK)
+        return status;
     hsmq_pool *pool = hsmq_alloc_zeroed(1, sizeof *pool);
     if (!pool)
         return hsmq_agree(context, hsmq_out_of_memory(error, "a pool"), error);
     pool->context = context;
     hsmq_bell_init(&pool->ended);
 
-    hsmq_status status = hsmq_agree(context, build(pool, options, error), error);
+    status = hsmq_agree(context, build(pool, options, error), error);
     if (status == HSMQ_OK && context->ranks > 1)
         status = connect_ranks(pool, error);
     if (status != HSMQ_OK) {
@@ -159,7 +161,7 @@ hsmq_status hsmq_pool_create(hsmq_context *context, const hsmq_pool_options *opt
 
 void hsmq_pool_destroy(hsmq_pool *pool)
 {
-    if (!pool)
+    if (!pool || hsmq_refused_in_run(pool->context, __func__))
         return;
     hsmq_watchdog_stop(pool);
     hsmq_team_destroy(pool->team);

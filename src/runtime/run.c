@@ -1,4 +1,5 @@
 /* One run of a pool, from its start to its figures; and loops on the same workers. */
+#include "comm/guard.h"
 #include "runtime/pool.h"
 #include "runtime/watchdog.h"
 
@@ -144,6 +145,9 @@ static bool may_call_mpi(const hsmq_context *context)
 
 hsmq_status hsmq_pool_run(hsmq_pool *pool, hsmq_error *error)
 {
+    hsmq_status status = hsmq_may_communicate(pool->context, error);
+    if (status != HSMQ_OK)
+        return status;
     if (!may_call_mpi(pool->context))
         return hsmq_error_set(error, HSMQ_ERROR_USAGE,
                               "only the main thread may run a pool at this MPI thread level; start "
@@ -152,12 +156,12 @@ hsmq_status hsmq_pool_run(hsmq_pool *pool, hsmq_error *error)
         return hsmq_error_set(error, HSMQ_ERROR_USAGE,
                               "the pool is already running; a handler pushes tasks instead");
     begin(pool);
-    hsmq_team_run(pool->team, run_job, pool);
+    hsmq_guarded_run(pool->context, pool->team, run_job, pool);
 
     hsmq_error failure;
     if (pool->exchange && hsmq_exchange_end(pool->exchange, &failure) != HSMQ_OK)
         hsmq_pool_fail(pool, &failure);
-    hsmq_status status = hsmq_flag(&pool->failed) ? pool->failure.status : HSMQ_OK;
+    status = hsmq_flag(&pool->failed) ? pool->failure.status : HSMQ_OK;
 
     pool->rank_stats = hsmq_pool_tally(pool);
     pool->rank_stats.steals = count_steals(pool);

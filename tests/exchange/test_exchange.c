@@ -1,5 +1,6 @@
 /* Each scenario on each shape of network, with tiny rings. HSMQ_TEST_ROUNDS repeats them all with
  * further seeds. The argument "funneled" lets only the main thread call MPI. */
+#include "base/assert.h"
 #include "comm/context.h"
 #include "tree.h"
 
@@ -103,7 +104,10 @@ static void short_runs_all_end(void **state)
 static void ranks_with_different_rings_are_refused(void **state)
 {
     (void)state;
-    set("ring-size", context->rank == 0 ? "5" : "6");
+    hsmq_status status = hsmq_set(context, "ring-size", context->rank == 0 ? "5" : "6", NULL);
+    assert_int_equal(status, HSMQ_DEBUG ? HSMQ_ERROR_USAGE : HSMQ_OK);
+    if (HSMQ_DEBUG)
+        return;
     tree grown = {.context = context, .task_size = 24};
     assert_int_equal(tree_create(&grown, NULL), HSMQ_ERROR_USAGE);
     set("ring-size", NULL);

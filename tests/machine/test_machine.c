@@ -140,8 +140,6 @@ static void a_narrow_binding_is_kept_and_explained(void **state)
     for (unsigned workers = 1; workers <= 3; workers++) {
         hsmq_machine_pin(machine, workers - 1, workers);
         assert_affinity(one);
-        hsmq_machine_unpin(machine);
-        assert_affinity(one);
     }
     if (cores > 1)
         assert_non_null(strstr(advice_for(machine, 1), "running 1 thread per rank"));
@@ -161,40 +159,69 @@ static hsmq_machine *create_on_two_real_cpus(void)
     return NULL;
 }
 
-static void pinning_sets_core_and_memory_and_is_undone(void **state)
+static cpu_set_t only(unsigned cpu)
+{
+    cpu_set_t cpus;
+    CPU_ZERO(&cpus);
+    CPU_SET(cpu, &cpus);
+    return cpus;
+}
+
+static void pinning_sets_core_and_memory(void **state)
 {
     (void)state;
+    cpu_set_t before = affinity();
     hsmq_machine *machine = create_on_two_real_cpus();
     int policy = memory_policy();
     for (unsigned worker = 0; worker < 2; worker++) {
-        cpu_set_t own;
-        CPU_ZERO(&own);
-        CPU_SET(worker, &own);
         hsmq_machine_pin(machine, worker, 2);
-        assert_affinity(own);
+        assert_affinity(only(worker));
         if (worker == 0 && policy == MPOL_DEFAULT)
             assert_int_equal(memory_policy(), MPOL_PREFERRED);
-        hsmq_machine_unpin(machine);
-        own = affinity();
-        assert_int_equal(CPU_COUNT(&own), 2);
-        assert_int_equal(memory_policy(), policy);
     }
     hsmq_machine_destroy(machine);
+    assert_int_equal(sched_setaffinity(0, sizeof before, &before), 0);
+    (void)syscall(SYS_set_mempolicy, MPOL_DEFAULT, NULL, 0);
 }
 
-static void a_rank_confined_to_nodes_stays_so(void **state)
+static void note_affinity(void *cpus)
+{
+    *(cpu_set_t *)cpus = affinity();
+}
+
+static void a_borrowed_thread_gets_its_own_binding_back(void **state)
 {
     (void)state;
-    const int confined = MPOL_BIND | MPOL_F_STATIC_NODES;
+    cpu_set_t before = affinity(), own = only(1), during, first = only(0);
+    hsmq_machine *machine = create_on_two_real_cpus();
+    int policy = memory_policy();
+    assert_int_equal(sched_setaffinity(0, sizeof own, &own), 0);
+    hsmq_machine_borrow(machine, 2, note_affinity, &during);
+    assert_true(CPU_EQUAL(&during, &first));
+    assert_affinity(own);
+    assert_int_equal(memory_policy(), policy);
+    hsmq_machine_destroy(machine);
+    assert_int_equal(sched_setaffinity(0, sizeof before, &before), 0);
+}
+
+/* As by numactl --membind, --interleave and --preferred. */
+static void a_given_memory_policy_is_kept(void **state)
+{
+    (void)state;
+    const int policies[] = {MPOL_BIND | MPOL_F_STATIC_NODES, MPOL_INTERLEAVE,
+                            MPOL_PREFERRED | MPOL_F_STATIC_NODES};
+    cpu_set_t before = affinity();
     unsigned long first_node = 1;
     hsmq_machine_destroy(create_on_two_real_cpus()); /* any skip comes before the change */
-    if (syscall(SYS_set_mempolicy, confined, &first_node, 2) != 0)
-        skip();
-    hsmq_machine *machine = create_on_two_real_cpus();
-    hsmq_machine_pin(machine, 0, 2);
-    assert_int_equal(memory_policy(), confined);
-    hsmq_machine_unpin(machine);
-    hsmq_machine_destroy(machine);
+    for (size_t i = 0; i < sizeof policies / sizeof *policies; i++) {
+        if (syscall(SYS_set_mempolicy, policies[i], &first_node, 2) != 0)
+            skip();
+        hsmq_machine *machine = create_on_two_real_cpus();
+        hsmq_machine_pin(machine, 0, 2);
+        assert_int_equal(memory_policy(), policies[i]);
+        hsmq_machine_destroy(machine);
+        assert_int_equal(sched_setaffinity(0, sizeof before, &before), 0);
+    }
     assert_int_equal(syscall(SYS_set_mempolicy, MPOL_DEFAULT, NULL, 0), 0);
 }
 
@@ -224,7 +251,9 @@ static void refusals_are_ignored(void **state)
     hsmq_machine *machine = create_on_two_real_cpus();
     hsmq_machine_pin(machine, 1, 2);
     assert_affinity(before);
-    hsmq_machine_unpin(machine);
+    cpu_set_t during;
+    hsmq_machine_borrow(machine, 2, note_affinity, &during);
+    assert_true(CPU_EQUAL(&during, &before));
     hsmq_machine_destroy(machine);
 }
 
@@ -240,8 +269,9 @@ int main(void)
     const struct CMUnitTest alone[] = {
         cmocka_unit_test(victims_on_other_sockets_weigh_one_over_k),
         cmocka_unit_test(a_narrow_binding_is_kept_and_explained),
-        cmocka_unit_test(pinning_sets_core_and_memory_and_is_undone),
-        cmocka_unit_test(a_rank_confined_to_nodes_stays_so),
+        cmocka_unit_test(pinning_sets_core_and_memory),
+        cmocka_unit_test(a_borrowed_thread_gets_its_own_binding_back),
+        cmocka_unit_test(a_given_memory_policy_is_kept),
         cmocka_unit_test(refusals_are_ignored), /* last, since it cannot be undone */
     };
     int failures = cmocka_run_group_tests(together, NULL, NULL);

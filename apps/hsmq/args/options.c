@@ -109,7 +109,8 @@ void arguments_init(arguments *line, const command *chosen)
         option flag = {
             .name = setting->name, .value_name = setting->value_name, .help = setting->help};
         if (chosen->groups & (TAKES_SETTINGS | TAKES_SETTING_LISTS) ||
-            (chosen->groups & TAKES_THREADS && strcmp(setting->name, "threads") == 0))
+            (chosen->groups & TAKES_THREADS &&
+             (strcmp(setting->name, "threads") == 0 || strcmp(setting->name, "watchdog") == 0)))
             offer(line, (argument){.option = flag, .shared = true, .setting = true});
     }
 }

@@ -145,6 +145,9 @@ static void append(hsmq_output *output, const void *data, size_t size)
 static hsmq_status send_to_rank_0(hsmq_context *context, const void *data, size_t size,
                                   hsmq_error *error)
 {
+    hsmq_status status = hsmq_may_communicate(context, error);
+    if (status)
+        return status;
     MPI_Request request;
     pthread_mutex_lock(&context->mpi_turn);
     int result = MPI_Issend(data, (int)size, MPI_BYTE, 0, RELAY_TAG, context->comm, &request);
@@ -154,6 +157,9 @@ static hsmq_status send_to_rank_0(hsmq_context *context, const void *data, size_
 static hsmq_status receive(hsmq_context *context, int rank, void *data, size_t size,
                            hsmq_error *error)
 {
+    hsmq_status status = hsmq_may_communicate(context, error);
+    if (status)
+        return status;
     MPI_Request request;
     pthread_mutex_lock(&context->mpi_turn);
     int result = MPI_Irecv(data, (int)size, MPI_BYTE, rank, RELAY_TAG, context->comm, &request);
@@ -187,7 +193,7 @@ static hsmq_status take_turn_of(hsmq_output *output, int rank, hsmq_error *error
 static hsmq_status check_open(const hsmq_output *output, hsmq_error *error)
 {
     if (!output->committed)
-        return HSMQ_OK;
+        return hsmq_may_communicate(output->context, error);
     return hsmq_error_set(error, HSMQ_ERROR_USAGE, "%s was committed already", output->path);
 }
 
