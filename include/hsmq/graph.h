@@ -125,6 +125,29 @@ HSMQ_API hsmq_status hsmq_graph_build(hsmq_context *context, uint64_t vertices,
                                       const hsmq_arc_list *arcs, const hsmq_graph_options *options,
                                       hsmq_graph **graph, hsmq_error *error);
 
+/* One rank's rows of a matrix in compressed sparse row form. The ranks' rows follow one another in
+ * order of rank, in any amounts: one rank may give them all, and the others none. */
+typedef struct hsmq_csr {
+    size_t size;         /* sizeof(hsmq_csr) */
+    size_t rows, arcs;   /* `offsets` has rows + 1 entries; `heads` and `weights` have `arcs` */
+    const void *offsets; /* row v has the entries from offsets[v] up to offsets[v + 1] */
+    const void *heads;   /* vertex numbers */
+    const void *weights;
+    unsigned offset_bits, head_bits; /* 32 or 64; the integers may be signed or unsigned */
+    hsmq_weight_type weight_type;
+
+    /* Lets a lone rank keep, rather than copy, each array that is as hsmq_share would have it. They
+     * must then outlive the graph unchanged, and `heads` and `weights` must have HSMQ_ARC_PADDING
+     * more entries, which are zero. */
+    bool borrow;
+} hsmq_csr;
+
+/* Collective. Like hsmq_graph_load, with a vertex for each row, whose id is its number. A NULL
+ * `csr` has no rows. Bad arrays fail with HSMQ_ERROR_USAGE and the position of the first fault. */
+HSMQ_API hsmq_status hsmq_graph_from_csr(hsmq_context *context, const hsmq_csr *csr,
+                                         const hsmq_graph_options *options, hsmq_graph **graph,
+                                         hsmq_error *error);
+
 /* Collective. Like hsmq_graph_load, for an undirected graph of 2^scale vertices, with ids from 0,
  * that depends on `kind`, `scale`, `edge_factor` and the options' seed alone. The kinds are "roads"
  * and "grid", which have coordinates, and "kronecker" and "uniform", which have `edge_factor` edges

@@ -53,10 +53,6 @@ void hsmq_arc_block_span(const hsmq_arc_block *block, uint32_t *least, uint32_t 
 hsmq_status hsmq_rows_from_arcs(hsmq_context *context, hsmq_arcs *arcs, hsmq_rows *rows,
                                 hsmq_error *error);
 
-/* Collective. The same from a caller's list, which it checks. */
-hsmq_status hsmq_rows_from_list(hsmq_context *context, uint64_t vertices, const hsmq_arc_list *list,
-                                bool mirror, hsmq_rows *rows, hsmq_error *error);
-
 /* Collective. Lists the rows' arcs. The caller frees them in either case. */
 hsmq_status hsmq_arcs_from_rows(hsmq_context *context, const hsmq_rows *rows, hsmq_arcs *arcs,
                                 hsmq_error *error);

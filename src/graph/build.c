@@ -190,9 +190,9 @@ hsmq_status hsmq_rows_mirror(hsmq_context *context, hsmq_rows *rows, hsmq_error 
     }
     arcs.mirror = true;
     hsmq_rows old = *rows;
-    free(old.first_arc);
-    free(old.heads);
-    free(old.weights);
+    rows->points = NULL;
+    rows->parts = NULL;
+    hsmq_rows_free(rows);
     status = hsmq_rows_from_arcs(context, &arcs, rows, error);
     rows->points = old.points;
     rows->geographic = old.geographic;

@@ -64,7 +64,9 @@ static hsmq_status spell_out_numbers(hsmq_context *context, hsmq_rows *rows, hsm
  * which has room for the ghosts. */
 static hsmq_status cast_off(hsmq_graph *graph, uint32_t *labels, hsmq_error *error)
 {
-    hsmq_status status = hsmq_graph_update_ghosts(graph, labels, sizeof *labels, error);
+    hsmq_status status = hsmq_rows_own(graph->context, &graph->rows, error);
+    if (!status)
+        status = hsmq_graph_update_ghosts(graph, labels, sizeof *labels, error);
     if (status) {
         free(labels);
         return status;
@@ -151,27 +153,19 @@ hsmq_status hsmq_graph_deal(hsmq_graph *graph, const uint32_t *parts, hsmq_error
     return status ? status : hsmq_graph_find_ghosts(graph, error);
 }
 
-/* NULL gives NULL, and any other failure sets `*failed`. */
-static void *duplicate(const void *items, uint64_t count, size_t size, bool *failed)
-{
-    if (!items)
-        return NULL;
-    void *copy = hsmq_alloc_padded(count, size);
-    *failed |= !copy;
-    return copy ? memcpy(copy, items, count * size) : NULL;
-}
-
 static hsmq_status copy_rows(const hsmq_graph *graph, hsmq_rows *copy, hsmq_error *error)
 {
     const hsmq_rows *rows = &graph->rows;
     uint64_t arcs = hsmq_rows_arcs(rows);
     bool failed = false;
     *copy = *rows;
-    copy->first_arc = duplicate(rows->first_arc, rows->count + 1, sizeof(uint64_t), &failed);
-    copy->weights = duplicate(rows->weights, arcs, hsmq_weight_size(rows->weight_type), &failed);
-    copy->points = duplicate(rows->points, rows->count, sizeof *rows->points, &failed);
-    copy->parts = duplicate(rows->parts, rows->count, sizeof *rows->parts, &failed);
-    copy->numbers = duplicate(rows->numbers, rows->count, sizeof *rows->numbers, &failed);
+    memset(&copy->borrowed, 0, sizeof copy->borrowed);
+    copy->first_arc = hsmq_duplicate(rows->first_arc, rows->count + 1, sizeof(uint64_t), &failed);
+    copy->weights =
+        hsmq_duplicate(rows->weights, arcs, hsmq_weight_size(rows->weight_type), &failed);
+    copy->points = hsmq_duplicate(rows->points, rows->count, sizeof *rows->points, &failed);
+    copy->parts = hsmq_duplicate(rows->parts, rows->count, sizeof *rows->parts, &failed);
+    copy->numbers = hsmq_duplicate(rows->numbers, rows->count, sizeof *rows->numbers, &failed);
     copy->heads = hsmq_alloc_padded(arcs, sizeof *copy->heads);
     uint32_t *numbers = hsmq_graph_alloc(graph, sizeof *numbers);
     hsmq_status status =

@@ -17,6 +17,15 @@ void *hsmq_alloc_padded(uint64_t count, size_t size)
     return items;
 }
 
+void *hsmq_duplicate(const void *items, uint64_t count, size_t size, bool *failed)
+{
+    if (!items)
+        return NULL;
+    void *copy = hsmq_alloc_padded(count, size);
+    *failed |= !copy;
+    return copy ? memcpy(copy, items, count * size) : NULL;
+}
+
 hsmq_rows hsmq_rows_slice(const hsmq_context *context, uint64_t vertices)
 {
     uint64_t first = hsmq_slice_start(vertices, context->rank, context->ranks);
@@ -32,11 +41,27 @@ bool hsmq_rows_allocate_arcs(hsmq_rows *rows, uint64_t arcs)
     return rows->heads && rows->weights;
 }
 
+hsmq_status hsmq_rows_own(hsmq_context *context, hsmq_rows *rows, hsmq_error *error)
+{
+    uint64_t arcs = hsmq_rows_arcs(rows);
+    bool failed = false;
+    if (rows->borrowed.first_arc)
+        rows->first_arc =
+            hsmq_duplicate(rows->first_arc, rows->count + 1, sizeof(uint64_t), &failed);
+    if (rows->borrowed.heads)
+        rows->heads = hsmq_duplicate(rows->heads, arcs, sizeof *rows->heads, &failed);
+    if (rows->borrowed.weights)
+        rows->weights =
+            hsmq_duplicate(rows->weights, arcs, hsmq_weight_size(rows->weight_type), &failed);
+    memset(&rows->borrowed, 0, sizeof rows->borrowed);
+    return hsmq_agree_on_memory(context, !failed, "the graph", error);
+}
+
 void hsmq_rows_free(hsmq_rows *rows)
 {
-    hsmq_release(rows->first_arc);
-    hsmq_release(rows->heads);
-    hsmq_release(rows->weights);
+    hsmq_release(rows->borrowed.first_arc ? NULL : rows->first_arc);
+    hsmq_release(rows->borrowed.heads ? NULL : rows->heads);
+    hsmq_release(rows->borrowed.weights ? NULL : rows->weights);
     hsmq_release(rows->points);
     hsmq_release(rows->parts);
     hsmq_release(rows->numbers);
@@ -96,36 +121,60 @@ hsmq_status hsmq_rows_sort(hsmq_context *context, hsmq_rows *rows, hsmq_error *e
     return hsmq_agree_on_memory(context, !self.failed, "sorting the arcs", error);
 }
 
+void hsmq_rows_list_tails(const hsmq_rows *rows, uint64_t begin, size_t count, uint32_t *tails)
+{
+    const uint64_t *first_arc = rows->first_arc;
+    uint32_t row = 0;
+    for (uint32_t left = rows->count; left > 1; left -= left / 2)
+        row += first_arc[row + left / 2] <= begin ? left / 2 : 0;
+    memset(tails, 0, count * sizeof *tails);
+    for (uint32_t next = row + 1; first_arc[next] < begin + count; next++)
+        tails[first_arc[next] - begin]++;
+    for (size_t i = 0; i < count; i++)
+        tails[i] = row += tails[i];
+}
+
 typedef struct hashing {
     const hsmq_rows *rows;
     atomic_uint_fast64_t sum;
 } hashing;
 
+typedef uint64_t arc_hash(uint32_t tail, uint32_t head, uint64_t weight);
+
+HSMQ_INLINE void hash_arcs(hashing *self, arc_hash *hash, uint64_t begin, uint64_t end)
+{
+    const hsmq_rows rows = *self->rows;
+    uint64_t sum = 0;
+    for (uint64_t arc = begin; arc < end;) {
+        uint32_t tails[HSMQ_TAILS];
+        size_t count = HSMQ_MIN_OF(end - arc, HSMQ_TAILS);
+        hsmq_rows_list_tails(self->rows, arc, count, tails);
+        for (size_t i = 0; i < count; i++, arc++)
+            sum += hash(rows.first + tails[i], rows.heads[arc],
+                        hsmq_weight_bits(rows.weights, rows.weight_type, arc));
+    }
+    atomic_fetch_add_explicit(&self->sum, sum, memory_order_relaxed);
+}
+
 static hsmq_status sum_hashes(hsmq_context *context, const hsmq_rows *rows, hsmq_chunk_body *hash,
                               uint64_t *sum, hsmq_error *error)
 {
     hashing self = {.rows = rows};
-    hsmq_for_chunks(context, rows->count, HSMQ_GRAIN, hash, &self);
+    hsmq_for_chunks(context, hsmq_rows_arcs(rows), 2 * HSMQ_GRAIN, hash, &self);
     *sum = self.sum;
     return hsmq_reduce(context, HSMQ_SUM, sum, 1, error);
 }
 
 /* An arc adds what its reverse takes away. */
+static inline uint64_t hash_direction(uint32_t tail, uint32_t head, uint64_t weight)
+{
+    return hsmq_mix(hsmq_mix(hsmq_edge_key(tail, head)) + weight) *
+           (uint64_t)((tail < head) - (head < tail));
+}
+
 static void hash_directions(void *argument, uint64_t begin, uint64_t end)
 {
-    hashing *self = argument;
-    const hsmq_rows *rows = self->rows;
-    uint64_t sum = 0;
-    for (uint64_t row = begin; row < end; row++) {
-        uint32_t tail = rows->first + (uint32_t)row;
-        for (uint64_t arc = rows->first_arc[row]; arc < rows->first_arc[row + 1]; arc++) {
-            uint32_t head = rows->heads[arc];
-            uint64_t weight = hsmq_weight_bits(rows->weights, rows->weight_type, arc);
-            uint64_t hash = hsmq_mix(hsmq_mix(hsmq_edge_key(tail, head)) + weight);
-            sum += hash * (uint64_t)((tail < head) - (head < tail));
-        }
-    }
-    atomic_fetch_add_explicit(&self->sum, sum, memory_order_relaxed);
+    hash_arcs(argument, hash_direction, begin, end);
 }
 
 hsmq_status hsmq_rows_detect_symmetry(hsmq_context *context, hsmq_rows *rows, hsmq_error *error)
@@ -136,19 +185,16 @@ hsmq_status hsmq_rows_detect_symmetry(hsmq_context *context, hsmq_rows *rows, hs
     return status;
 }
 
-/* Stored partitions hold this sum, so it must never change. */
+/* Stored partitions hold the sum of these, so it must never change. */
+static inline uint64_t hash_edge(uint32_t tail, uint32_t head, uint64_t weight)
+{
+    (void)weight;
+    return head == tail ? 0 : hsmq_mix(hsmq_edge_key(tail, head));
+}
+
 static void hash_edges(void *argument, uint64_t begin, uint64_t end)
 {
-    hashing *self = argument;
-    const hsmq_rows *rows = self->rows;
-    uint64_t sum = 0;
-    for (uint64_t row = begin; row < end; row++) {
-        uint32_t tail = rows->first + (uint32_t)row;
-        for (uint64_t arc = rows->first_arc[row]; arc < rows->first_arc[row + 1]; arc++)
-            if (rows->heads[arc] != tail)
-                sum += hsmq_mix(hsmq_edge_key(tail, rows->heads[arc]));
-    }
-    atomic_fetch_add_explicit(&self->sum, sum, memory_order_relaxed);
+    hash_arcs(argument, hash_edge, begin, end);
 }
 
 hsmq_status hsmq_rows_fingerprint(hsmq_context *context, const hsmq_rows *rows,

@@ -13,7 +13,7 @@
 #define HSMQ_MAX_PARTS (UINT32_C(1) << 22)
 
 /* One rank's rows. Between readers, writers and the loader, a rank has its slice of the numbers, in
- * order, and `numbers` is NULL. The struct owns its arrays. */
+ * order, and `numbers` is NULL. The struct owns the arrays that it has not borrowed. */
 typedef struct hsmq_rows {
     uint64_t total_vertices;
     uint32_t first, count; /* row v is vertex `first + v` */
@@ -26,6 +26,11 @@ typedef struct hsmq_rows {
     hsmq_point *points;
     uint32_t *parts;
     uint32_t *numbers; /* of rows that left their slice; overrides `first` */
+
+    /* Which arrays are a caller's, and so may be neither changed nor freed. */
+    struct {
+        bool first_arc, heads, weights;
+    } borrowed;
 
     uint32_t part_count;
     bool symmetric, asymmetric; /* each only if it is known */
@@ -59,8 +64,18 @@ static inline uint64_t hsmq_edge_key(uint32_t tail, uint32_t head)
     return (uint64_t)HSMQ_MIN_OF(tail, head) << 32 | HSMQ_MAX_OF(tail, head);
 }
 
+/* A good `count` for the next. */
+#define HSMQ_TAILS 2048
+
+/* Finds the row of each of `count` arcs from `begin` on. A flat loop over these spares the branch
+ * that a loop over short rows would mispredict at the end of each. */
+void hsmq_rows_list_tails(const hsmq_rows *rows, uint64_t begin, size_t count, uint32_t *tails);
+
 /* As hsmq_alloc, with HSMQ_ARC_PADDING more items, which are zero. */
 void *hsmq_alloc_padded(uint64_t count, size_t size);
+
+/* A padded copy. NULL gives NULL, and a lack of memory also sets `*failed`. */
+void *hsmq_duplicate(const void *items, uint64_t count, size_t size, bool *failed);
 
 /* This rank's slice of so many vertices, as yet without arrays. */
 hsmq_rows hsmq_rows_slice(const hsmq_context *context, uint64_t vertices);
@@ -68,6 +83,9 @@ hsmq_rows hsmq_rows_slice(const hsmq_context *context, uint64_t vertices);
 /* Allocates `heads` and `weights` for so many arcs of the rows' weight type, and zeroes their
  * padding. Returns false if memory runs out. */
 bool hsmq_rows_allocate_arcs(hsmq_rows *rows, uint64_t arcs);
+
+/* Collective. Replaces borrowed arrays by copies. */
+hsmq_status hsmq_rows_own(hsmq_context *context, hsmq_rows *rows, hsmq_error *error);
 
 /* Frees the arrays and zeroes the struct. */
 void hsmq_rows_free(hsmq_rows *rows);

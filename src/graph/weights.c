@@ -30,21 +30,23 @@ HSMQ_INLINE hsmq_weight_type narrowest_integer(const void *weights, hsmq_weight_
     return any >> 63 ? HSMQ_WEIGHT_I64 : hsmq_weight_type_for((int64_t)all, (int64_t)any);
 }
 
-/* Reals stay so unless all are small whole numbers, as when a table writes 3 as 3.0. */
+/* Reals stay so unless all are small whole numbers, as when a table writes 3 as 3.0. Adding 2^52
+ * rounds such a number to itself and leaves it in the low bits, which takes no branch. */
 static hsmq_weight_type narrowest_real(const double *weights, size_t count)
 {
-    uint32_t lowest = 1;
-    uint32_t highest = 1;
+    const uint64_t bits_of_shift = UINT64_C(0x433) << 52;
+    uint64_t any = 1;
+    uint64_t all = 1;
+    uint64_t fractions = 0;
     for (size_t i = 0; i < count; i++) {
-        if (!(weights[i] >= 0 && weights[i] <= UINT32_MAX))
-            return HSMQ_WEIGHT_F64;
-        uint32_t whole = (uint32_t)weights[i];
-        if (whole != weights[i])
-            return HSMQ_WEIGHT_F64;
-        lowest = HSMQ_MIN_OF(lowest, whole);
-        highest = HSMQ_MAX_OF(highest, whole);
+        double sums[] = {weights[i] + 0x1p52, weights[i] + 0x1p52 - 0x1p52 - weights[i]};
+        uint64_t whole = hsmq_weight_bits(sums, HSMQ_WEIGHT_F64, 0) ^ bits_of_shift;
+        fractions |= hsmq_weight_bits(sums, HSMQ_WEIGHT_F64, 1);
+        any |= whole;
+        all &= whole;
     }
-    return hsmq_weight_type_for(lowest, highest);
+    return fractions || any > UINT32_MAX ? HSMQ_WEIGHT_F64
+                                         : hsmq_weight_type_for((int64_t)all, (int64_t)any);
 }
 
 hsmq_weight_type hsmq_weights_narrowest(const void *weights, hsmq_weight_type type, size_t count)
@@ -52,6 +54,8 @@ hsmq_weight_type hsmq_weights_narrowest(const void *weights, hsmq_weight_type ty
     switch (type) {
     case HSMQ_WEIGHT_U32:
         return narrowest_integer(weights, HSMQ_WEIGHT_U32, count);
+    case HSMQ_WEIGHT_I64:
+        return narrowest_integer(weights, HSMQ_WEIGHT_I64, count);
     case HSMQ_WEIGHT_F64:
         return narrowest_real(weights, count);
     default:
@@ -76,22 +80,37 @@ HSMQ_INLINE void convert_integers(void *restrict to, hsmq_weight_type to_type,
         hsmq_set_weight_bits(to, to_type, i, hsmq_weight_bits(from, from_type, i));
 }
 
+/* From any type but HSMQ_WEIGHT_F64, or from doubles that are whole and below 2^32. */
+HSMQ_INLINE void convert_to(void *restrict to, hsmq_weight_type to_type, const void *restrict from,
+                            hsmq_weight_type from_type, size_t count)
+{
+    if (from_type == HSMQ_WEIGHT_F64)
+        for (size_t i = 0; i < count; i++)
+            hsmq_set_weight_bits(to, to_type, i, (uint32_t)((const double *)from)[i]);
+    else if (from_type == HSMQ_WEIGHT_U32)
+        convert_integers(to, to_type, from, HSMQ_WEIGHT_U32, count);
+    else if (from_type == HSMQ_WEIGHT_I64)
+        convert_integers(to, to_type, from, HSMQ_WEIGHT_I64, count);
+    else
+        convert_integers(to, to_type, from, from_type, count);
+}
+
 void hsmq_weights_convert(void *to, hsmq_weight_type to_type, const void *from,
                           hsmq_weight_type from_type, size_t count)
 {
-    if (to_type == HSMQ_WEIGHT_F64) {
+    if (to_type == HSMQ_WEIGHT_UNIT || count == 0)
+        return;
+    if (to_type == from_type)
+        memcpy(to, from, count * hsmq_weight_size(to_type));
+    else if (to_type == HSMQ_WEIGHT_F64)
         for (size_t i = 0; i < count; i++)
             ((double *)to)[i] = hsmq_real_weight(from, from_type, i);
-    } else if (from_type == HSMQ_WEIGHT_F64) {
-        for (size_t i = 0; i < count; i++)
-            hsmq_set_weight_bits(to, to_type, i, (uint64_t)((const double *)from)[i]);
-    } else if (from_type == HSMQ_WEIGHT_U32 && to_type == HSMQ_WEIGHT_U8) {
-        convert_integers(to, HSMQ_WEIGHT_U8, from, HSMQ_WEIGHT_U32, count);
-    } else if (from_type == HSMQ_WEIGHT_U32 && to_type == HSMQ_WEIGHT_U16) {
-        convert_integers(to, HSMQ_WEIGHT_U16, from, HSMQ_WEIGHT_U32, count);
-    } else {
-        convert_integers(to, to_type, from, from_type, count);
-    }
+    else if (to_type == HSMQ_WEIGHT_U8)
+        convert_to(to, HSMQ_WEIGHT_U8, from, from_type, count);
+    else if (to_type == HSMQ_WEIGHT_U16)
+        convert_to(to, HSMQ_WEIGHT_U16, from, from_type, count);
+    else
+        convert_to(to, to_type, from, from_type, count);
 }
 
 uint64_t hsmq_weights_find_negative(const void *weights, hsmq_weight_type type, uint64_t count)
@@ -112,7 +131,8 @@ uint64_t hsmq_weights_find_infinite(const void *weights, hsmq_weight_type type, 
 
 void hsmq_rows_drop_weights(hsmq_rows *rows)
 {
-    free(rows->weights);
+    free(rows->borrowed.weights ? NULL : rows->weights);
+    rows->borrowed.weights = false;
     rows->weights = NULL;
     rows->weight_type = HSMQ_WEIGHT_UNIT;
 }

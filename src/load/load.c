@@ -3,6 +3,7 @@
 #include "base/clock.h"
 #include "comm/collective.h"
 #include "graph/generate.h"
+#include "graph/given.h"
 #include "graph/weights.h"
 #include "io/format.h"
 #include "io/parser.h"
@@ -211,6 +212,18 @@ hsmq_status hsmq_graph_build(hsmq_context *context, uint64_t vertices, const hsm
     if (!status)
         status = hsmq_rows_from_list(context, vertices, arcs, self.options.undirected,
                                      &self.input.rows, error);
+    return finish(&self, status, graph, error);
+}
+
+hsmq_status hsmq_graph_from_csr(hsmq_context *context, const hsmq_csr *csr,
+                                const hsmq_graph_options *options, hsmq_graph **graph,
+                                hsmq_error *error)
+{
+    loader self;
+    hsmq_status status = begin(&self, context, "the CSR arrays", options, error);
+    if (!status)
+        status = hsmq_rows_from_csr(context, csr, &self.input.rows, error);
+    self.input.ids = hsmq_ids_dense(self.input.rows.total_vertices, 0);
     return finish(&self, status, graph, error);
 }
 

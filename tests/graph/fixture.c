@@ -279,8 +279,8 @@ int main(int argc, char **argv)
         abort();
     expect_ok(hsmq_broadcast(world, 0, directory, sizeof directory, &failure));
 
-    int failed =
-        run_distribution_tests() + run_partition_tests() + run_file_tests() + run_result_tests();
+    int failed = run_distribution_tests() + run_csr_tests() + run_partition_tests() +
+                 run_file_tests() + run_result_tests();
     meet();
     if (rank == 0)
         failed += nftw(directory, remove_entry, 4, FTW_DEPTH | FTW_PHYS) != 0;

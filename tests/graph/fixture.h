@@ -63,6 +63,7 @@ char *read_file(const char *path, size_t *size);
 void expect_text(const char *path, const char *text);
 
 int run_distribution_tests(void);
+int run_csr_tests(void);
 int run_partition_tests(void);
 int run_file_tests(void);
 int run_result_tests(void);

@@ -2,7 +2,7 @@
  * the id and the order. */
 #include "comm/collective.h"
 #include "comm/route.h"
-#include "graph/arcs.h"
+#include "graph/given.h"
 #include "graph/graph.h"
 #include "io/write/output.h"
 #include "io/write/print.h"
