@@ -79,6 +79,7 @@ hsmq_status session_report_graph(session *run, const hsmq_graph *graph, hsmq_err
     double seconds[] = {origin->load_seconds, origin->partition_seconds};
     hsmq_status status = hsmq_reduce_doubles(run->context, HSMQ_MAX, seconds, 2, error);
 
+    ledger_note_graph(run->ledger, graph);
     report_text(run->report, "format", origin->format);
     report_count(run->report, "vertices", share->total_vertices);
     report_count(run->report, "arcs", share->total_arcs);

@@ -5,6 +5,7 @@
 #include "args/arguments.h"
 #include "command.h"
 #include "report/effort.h"
+#include "report/ledger.h"
 
 #include <hsmq/graph.h>
 #include <hsmq/hsmq.h>
@@ -17,6 +18,8 @@ struct session {
     /* With TAKES_OUTPUT: what -o names, or NULL. It is opened before the command runs, and is
      * committed if that succeeds. */
     hsmq_output *output;
+
+    ledger *ledger; /* NULL without --breakdown or --trace */
 };
 
 /* Fails with HSMQ_ERROR_INTERRUPTED once a signal has reached any rank. The library's runs and

@@ -216,7 +216,8 @@ solver solver_for(const session *run, const char *name)
     const kernel *row = kernels;
     while (strcmp(row->name, name) != 0)
         row++;
-    return (solver){.kernel = row, .context = run->context, .line = run->arguments};
+    return (solver){
+        .kernel = row, .context = run->context, .line = run->arguments, .ledger = run->ledger};
 }
 
 hsmq_status solver_load_graph(solver *self, session *run, uint64_t queries, hsmq_error *error)
@@ -229,12 +230,18 @@ hsmq_status solver_load_graph(solver *self, session *run, uint64_t queries, hsmq
     return session_load_graph(run, &options, &self->graph, error);
 }
 
+hsmq_status solver_run(void *user, hsmq_error *error)
+{
+    solver *self = user;
+    return ledger_run(self->ledger, self->kernel->run, self, error);
+}
+
 hsmq_status solver_solve(solver *self, session *run, hsmq_error *error)
 {
     effort work = {0};
     hsmq_status status = self->kernel->create(self, error);
     if (!status)
-        status = session_run_trials(run, self->kernel->run, self, error);
+        status = session_run_trials(run, solver_run, self, error);
     if (!status)
         status = self->kernel->add_effort(self, &work, error);
     effort_report(&work, run->report);

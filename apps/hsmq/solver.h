@@ -16,6 +16,7 @@ typedef struct solver {
     const kernel *kernel;
     hsmq_context *context;
     const arguments *line; /* has the kernel's options */
+    ledger *ledger;
     hsmq_graph *graph;
     hsmq_model *model;
     hsmq_number source, target;
@@ -45,6 +46,9 @@ solver solver_for(const session *run, const char *name);
 
 /* Loads the graph of the first operand, prepared for so many queries, and reports it. */
 hsmq_status solver_load_graph(solver *self, session *run, uint64_t queries, hsmq_error *error);
+
+/* A session_step: runs the kernel of the solver `user`, and books that in the ledger. */
+hsmq_status solver_run(void *user, hsmq_error *error);
 
 /* For a kernel without queries: creates it, runs its trials, and reports their times and work. */
 hsmq_status solver_solve(solver *self, session *run, hsmq_error *error);

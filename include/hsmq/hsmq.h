@@ -50,6 +50,24 @@ typedef struct hsmq_stats {
     double held_seconds;    /* held back, because running ahead was wasting work */
 } hsmq_stats;
 
+/* Adds the counts and the seconds of one run to those of earlier ones. */
+static inline void hsmq_stats_add(hsmq_stats *total, const hsmq_stats *run)
+{
+    total->tasks += run->tasks;
+    total->stale_tasks += run->stale_tasks;
+    total->wasted_tasks += run->wasted_tasks;
+    total->steals += run->steals;
+    total->remote_tasks += run->remote_tasks;
+    total->moved_tasks += run->moved_tasks;
+    total->remote_batches += run->remote_batches;
+    total->remote_bytes += run->remote_bytes;
+    total->seconds += run->seconds;
+    total->work += run->work;
+    total->idle_seconds += run->idle_seconds;
+    total->network_seconds += run->network_seconds;
+    total->held_seconds += run->held_seconds;
+}
+
 typedef struct hsmq_pool_options {
     size_t size;      /* sizeof(hsmq_pool_options) */
     size_t task_size; /* a multiple of 8, at most HSMQ_MAX_TASK_SIZE */

@@ -2,7 +2,7 @@
 #ifndef HSMQ_OBSERVE_H
 #define HSMQ_OBSERVE_H
 
-#include <hsmq/context.h>
+#include <hsmq/hsmq.h>
 
 #ifdef __cplusplus
 extern "C" {
@@ -37,6 +37,11 @@ typedef void hsmq_observer(const hsmq_event *event, void *user);
 
 /* Shows `observer` the runs of all the context's pools; NULL turns it off. Outside any run. */
 HSMQ_API void hsmq_observe(hsmq_context *context, hsmq_observer *observer, void *user);
+
+/* This rank's counts and seconds, summed over all runs of the context's pools so far. Its
+ * `network_seconds` also has the waits in collectives, once for each worker. The context owns the
+ * result, and the next call overwrites it. Outside any run. */
+HSMQ_API const hsmq_stats *hsmq_context_stats(hsmq_context *context);
 
 #ifdef __cplusplus
 }

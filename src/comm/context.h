@@ -21,6 +21,7 @@ struct hsmq_context {
     atomic_int mpi_failure;   /* see hsmq_mpi_outcome */
     uint64_t waiting_since;   /* for a request, in nanoseconds, or 0; under `mpi_turn` */
     unsigned wait_warnings;   /* about that wait */
+    uint64_t waited;          /* in earlier ones, since hsmq_context_stats last asked */
     pthread_mutex_t runs_turn;
     struct hsmq_run *runs; /* under way */
     atomic_bool interrupted;

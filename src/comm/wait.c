@@ -24,16 +24,22 @@ void hsmq_pause(uint64_t since)
     nanosleep(&(struct timespec){.tv_nsec = sleep}, NULL);
 }
 
-/* The seconds of waiting to warn of now, or 0: ever more seldom, so as not to flood the log. */
-static double overdue(hsmq_context *context, bool done)
+/* Returns the seconds of waiting to warn of now, or 0. All ranks soon wait for one that stalls, so
+ * only two of them speak, and ever more seldom. */
+static double time_wait(hsmq_context *context, uint64_t since, bool done)
 {
-    if (done || context->waiting_since == 0) {
-        context->waiting_since = done ? 0 : hsmq_clock_nanoseconds();
+    if (context->waiting_since == 0) {
+        context->waiting_since = since;
         context->wait_warnings = 0;
-        return 0;
+    }
+    uint64_t waited = hsmq_clock_nanoseconds() - context->waiting_since;
+    if (done) {
+        context->waited += waited;
+        context->waiting_since = 0;
     }
     double patience = ldexp(context->watchdog_seconds, (int)context->wait_warnings);
-    if ((double)(hsmq_clock_nanoseconds() - context->waiting_since) < 1e9 * patience)
+    bool speaks = context->rank == 0 || context->rank == context->ranks - 1;
+    if (done || !speaks || patience == 0 || (double)waited < 1e9 * patience)
         return 0;
     context->wait_warnings++;
     return patience;
@@ -45,15 +51,13 @@ int hsmq_mpi_test(hsmq_context *context, MPI_Request *request, int *done)
     enum {
         TRIES = 8
     };
-    /* All ranks soon wait for one that stalls. Two of them speak, as it may be either. */
-    bool watching = context->watchdog_seconds > 0 &&
-                    (context->rank == 0 || context->rank == context->ranks - 1);
+    uint64_t since = hsmq_clock_nanoseconds();
     int result = atomic_load_explicit(&context->mpi_failure, memory_order_relaxed);
     *done = false;
     pthread_mutex_lock(&context->mpi_turn);
     for (int i = 0; i < TRIES && result == MPI_SUCCESS && !*done; i++)
         result = MPI_Test(request, done, MPI_STATUS_IGNORE);
-    double waited = watching ? overdue(context, *done) : 0;
+    double waited = time_wait(context, since, *done);
     pthread_mutex_unlock(&context->mpi_turn);
     if (waited > 0)
         hsmq_log(context, HSMQ_LOG_WARNING,

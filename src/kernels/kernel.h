@@ -79,22 +79,4 @@ SPECIALISED void prefetch_arc(const hsmq_share *share, hsmq_weight_type type, ui
         __builtin_prefetch((const char *)share->weights + arc * sizes[type]);
 }
 
-/* Adds the counts and the seconds of one run to those of earlier ones. */
-static inline void add_run_stats(hsmq_stats *total, const hsmq_stats *run)
-{
-    total->tasks += run->tasks;
-    total->stale_tasks += run->stale_tasks;
-    total->wasted_tasks += run->wasted_tasks;
-    total->steals += run->steals;
-    total->remote_tasks += run->remote_tasks;
-    total->moved_tasks += run->moved_tasks;
-    total->remote_batches += run->remote_batches;
-    total->remote_bytes += run->remote_bytes;
-    total->seconds += run->seconds;
-    total->work += run->work;
-    total->idle_seconds += run->idle_seconds;
-    total->network_seconds += run->network_seconds;
-    total->held_seconds += run->held_seconds;
-}
-
 #endif

@@ -118,3 +118,18 @@ void hsmq_observe(hsmq_context *context, hsmq_observer *observer, void *user)
     context->runtime->observer = observer;
     context->runtime->observer_user = user;
 }
+
+void hsmq_runtime_count_run(hsmq_context *context, const hsmq_stats *run)
+{
+    pthread_mutex_lock(&context->runs_turn);
+    hsmq_stats_add(&context->runtime->totals, run);
+    pthread_mutex_unlock(&context->runs_turn);
+}
+
+const hsmq_stats *hsmq_context_stats(hsmq_context *context)
+{
+    hsmq_stats *totals = &context->runtime->totals;
+    totals->network_seconds += (double)context->waited / 1e9 * context->threads;
+    context->waited = 0;
+    return totals;
+}

@@ -165,6 +165,7 @@ hsmq_status hsmq_pool_run(hsmq_pool *pool, hsmq_error *error)
 
     pool->rank_stats = hsmq_pool_tally(pool);
     pool->rank_stats.steals = count_steals(pool);
+    hsmq_runtime_count_run(pool->context, &pool->rank_stats);
     pool->stats = pool->rank_stats;
     if (pool->exchange)
         status = conclude(pool, status, &pool->failure);

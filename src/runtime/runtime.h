@@ -13,6 +13,10 @@ typedef struct hsmq_runtime {
     bool advised; /* the hint on the use of cores is given once */
     hsmq_observer *observer;
     void *observer_user;
+    hsmq_stats totals; /* under the context's `runs_turn` */
 } hsmq_runtime;
+
+/* Adds this rank's part of a run to the totals. */
+void hsmq_runtime_count_run(hsmq_context *context, const hsmq_stats *run);
 
 #endif

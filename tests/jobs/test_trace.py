@@ -4,6 +4,7 @@ import json
 import subprocess
 from collections import defaultdict
 
+import oracles
 from hsmq_test import Case, main, refusal, report, run
 
 
@@ -47,6 +48,34 @@ class Trace(Case):
         facts = report("sssp", self.graph, "--source", 1, "--breakdown", threads=1)
         self.assertGreater(facts["breakdown_seconds"]["work"], 0)
         self.assertEqual((facts["breakdown_seconds"]["mpi"], facts["imbalance"]), (0, 1))
+
+    def test_the_ranks_figures_add_up(self):
+        facts = report("sssp", self.graph, "--source", 1, "--partitioner", "hash", "--breakdown",
+                       ranks=3, threads=2)
+        total = {key: sum(rank[key] for rank in facts["per_rank"]) for key in facts["per_rank"][0]}
+        for key in "vertices", "arcs", "tasks", "stale_tasks", "remote_tasks":
+            self.assertEqual(total[key], facts[key], key)
+        self.assertEqual(total["threads"], 6)
+        self.assertAlmostEqual(total["cut_arcs"] / total["arcs"], 2 / 3, delta=0.03)
+        arcs = oracles.read_arcs(self.graph)
+        reached = oracles.dijkstra(arcs, 1)
+        self.assertEqual(total["reached_arcs"], sum(arc[0] in reached for arc in arcs))
+        for rank in facts["per_rank"]:
+            self.assertGreater(rank["network_seconds"], 0)
+
+    def test_samples_depend_on_the_seed_alone(self):
+        def sources(*options, **launch):
+            facts = report("bfs", self.graph, "--samples", 5, "--verify", *options, **launch)
+            return [query["source"] for query in facts["queries"]]
+
+        self.assertEqual(len(set(sources())), 5)
+        self.assertEqual(sources("--partitioner", "hash", ranks=2), sources())
+        self.assertNotEqual(sources("--seed", 1), sources())
+        few = self.write_arcs([(1, 2), (3, 3)])
+        self.assertEqual(run("bfs", few, "--samples", 5, "-o", "-").stdout,
+                         "1\t1\t0\n1\t2\t1\n1\t3\tinf\n")
+        refusal("bfs", self.write_dimacs(2, []), "--samples", 1, saying=["no arc"])
+        refusal("bfs", few, "--samples", 1, "--source", 1, saying=["--samples"])
 
     def test_a_bad_path_is_refused_before_the_graph_is_read(self):
         refusal("sssp", "absent.gr", "--trace", self.directory / "no" / "trace.json",

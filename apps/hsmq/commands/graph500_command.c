@@ -104,8 +104,7 @@ static hsmq_status run_kernel(benchmark *bench, solver *search, timings *results
         search->source = bench->roots[root];
         double seconds = 0;
         uint64_t edges = 0;
-        status =
-            session_time(bench->run, search->kernel->run, search, &results->seconds[root], error);
+        status = session_time(bench->run, solver_run, search, &results->seconds[root], error);
         if (!status && bench->validate)
             status = session_time(bench->run, search->kernel->verify, search, &seconds, error);
         if (!status)

@@ -59,7 +59,7 @@ static hsmq_status write_distances(job *task, hsmq_error *error)
         .values = task->distances,
         .real = task->real,
         .parents = task->parents,
-        .prefix = task->sources.file ? task->sources.ids[task->queries.current] : NULL,
+        .prefix = task->sources.listed ? task->sources.ids[task->queries.current] : NULL,
     };
     return hsmq_graph_write_values(task->solver.graph, &values, task->run->output, error);
 }
@@ -71,6 +71,8 @@ static hsmq_status conclude(void *user, hsmq_error *error)
     found->seconds = task->queries.fastest;
     size_t owned = hsmq_graph_share(task->solver.graph)->owned;
     hsmq_status status = solver_distances(&task->solver, task->distances, error);
+    if (status == HSMQ_OK)
+        ledger_note_reach(task->run->ledger, task->solver.graph, task->distances);
     if (status == HSMQ_OK && task->parents)
         status = hsmq_paths_parents(task->solver.paths, HSMQ_OWNERS, task->parents, error);
     if (status == HSMQ_OK)
@@ -190,6 +192,12 @@ static const option paths_options[] = {
     {.name = "sources",
      .value_name = "FILE",
      .help = "search from each id of a list or a DIMACS .ss file in turn"},
+    {.name = "samples",
+     .kind = OPTION_INTEGER,
+     .value_name = "N",
+     .help = "search from N random vertices that have an arc, chosen by --seed",
+     .least = 1,
+     .most = 1 << 16},
     {.name = "parents",
      .kind = OPTION_FLAG,
      .help = "also find each vertex's parent in a tree of shortest paths"},

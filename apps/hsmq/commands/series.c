@@ -15,7 +15,7 @@ static hsmq_status run_trials(session *run, series *queries, hsmq_error *error)
     for (size_t trial = 0; trial < trials; trial++) {
         log_progress("searches", queries->current * trials + trial, queries->count * trials);
         double seconds;
-        hsmq_status status = session_time(run, self->kernel->run, self, &seconds, error);
+        hsmq_status status = session_time(run, solver_run, self, &seconds, error);
         if (status == HSMQ_OK && option_given(run->arguments, "verify"))
             status = self->kernel->verify(self, error);
         if (status != HSMQ_OK)

@@ -1,5 +1,6 @@
 #include "sources.h"
 
+#include "graph500.h"
 #include "report/log.h"
 
 #include <stdlib.h>
@@ -8,7 +9,14 @@ hsmq_status sources_read(session *run, sources *list, hsmq_error *error)
 {
     const argument *single = arguments_find(run->arguments, "source");
     const char *path = option_text(run->arguments, "sources", NULL);
-    *list = (sources){.count = 1, .ids = single->value ? &single->value : NULL};
+    bool sampled = option_given(run->arguments, "samples");
+    *list = (sources){.count = (size_t)option_integer(run->arguments, "samples", 1),
+                      .ids = single->value ? &single->value : NULL,
+                      .listed = path || sampled};
+    if (sampled && (path || single->value))
+        return hsmq_error_set(error, HSMQ_ERROR_USAGE,
+                              "--samples chooses the sources itself; leave out --source%s",
+                              path ? "s" : "");
     if (!path)
         return HSMQ_OK;
     if (single->value)
@@ -21,7 +29,7 @@ hsmq_status sources_read(session *run, sources *list, hsmq_error *error)
     return status;
 }
 
-static hsmq_status find_numbers(const session *run, const hsmq_graph *graph, const sources *list,
+static hsmq_status find_numbers(const session *run, const hsmq_graph *graph, sources *list,
                                 hsmq_number *numbers, hsmq_error *error)
 {
     if (list->ids)
@@ -30,7 +38,16 @@ static hsmq_status find_numbers(const session *run, const hsmq_graph *graph, con
         return hsmq_error_set(error, HSMQ_ERROR_INPUT, "%s has no vertex to start from",
                               run->arguments->operands[0]);
     numbers[0] = 0;
-    return HSMQ_OK;
+    if (!list->listed)
+        return HSMQ_OK;
+    uint64_t seed = (uint64_t)option_integer(run->arguments, "seed", 0);
+    hsmq_status status =
+        graph500_sample_roots(run->context, graph, seed, numbers, &list->count, error);
+    if (status == HSMQ_OK && list->count == 0)
+        return hsmq_error_set(error, HSMQ_ERROR_INPUT,
+                              "%s has no arc, so there is nothing to sample",
+                              run->arguments->operands[0]);
+    return status;
 }
 
 hsmq_status sources_locate(session *run, const hsmq_graph *graph, sources *list, hsmq_error *error)
@@ -43,7 +60,7 @@ hsmq_status sources_locate(session *run, const hsmq_graph *graph, sources *list,
         status = hsmq_graph_ids(graph, numbers, list->count, &list->own_ids, error);
     if (status != HSMQ_OK)
         return status;
-    if (!list->ids)
+    if (!list->ids && !list->listed)
         log_note("starting from the first vertex, %s; choose another with --source",
                  list->own_ids[0]);
     list->ids = (const char *const *)list->own_ids;

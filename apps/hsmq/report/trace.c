@@ -41,6 +41,8 @@ static void trace_destroy(trace *recorder)
     if (!recorder)
         return;
     hsmq_output_close(recorder->output);
+    free(recorder->run->ledger);
+    recorder->run->ledger = NULL;
     free(recorder->spans);
     free(recorder->lines);
     free(recorder);
@@ -58,7 +60,8 @@ static trace *trace_create(session *run, bool keep_spans)
                         .lines = hsmq_alloc(workers, sizeof(timeline)),
                         .spans = hsmq_alloc(workers * capacity, sizeof(span)),
                         .workers = (int)workers};
-    if (!recorder->lines || !recorder->spans) {
+    run->ledger = ledger_create(run->context);
+    if (!recorder->lines || !recorder->spans || !run->ledger) {
         trace_destroy(recorder);
         return NULL;
     }
@@ -208,6 +211,8 @@ hsmq_status trace_finish(trace *recorder, hsmq_status status, hsmq_error *error)
         status = write_timeline(recorder, error);
     if (status == HSMQ_OK)
         status = report_breakdown(recorder, error);
+    if (status == HSMQ_OK)
+        status = ledger_report(recorder->run->ledger, recorder->run->report, error);
     trace_destroy(recorder);
     return status;
 }

@@ -272,7 +272,7 @@ hsmq_status hsmq_mst_run(hsmq_mst *solver, hsmq_error *error)
     hsmq_status status = HSMQ_OK;
     for (bool more = true; !status && more; levels++) {
         status = run_level(solver, &more, error);
-        add_run_stats(&solver->stats, hsmq_pool_stats(hsmq_contraction_pool(solver->work)));
+        hsmq_stats_add(&solver->stats, hsmq_pool_stats(hsmq_contraction_pool(solver->work)));
     }
     release_level(&solver->level);
 

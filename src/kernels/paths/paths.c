@@ -77,7 +77,7 @@ hsmq_status hsmq_paths_run_pool(hsmq_paths *search, uint64_t horizon, hsmq_error
 {
     search->horizon = horizon;
     hsmq_status status = hsmq_pool_run(search->pool, error);
-    add_run_stats(&search->stats, hsmq_pool_stats(search->pool));
+    hsmq_stats_add(&search->stats, hsmq_pool_stats(search->pool));
     search->stats.bound = hsmq_pool_stats(search->pool)->bound;
     return status;
 }
