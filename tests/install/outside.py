@@ -1,10 +1,11 @@
 """Building and running programs outside the checkout."""
 
+import os
 import shutil
 from pathlib import Path
 from typing import Any, Mapping, Optional, Sequence
 
-from hsmq_test import MPIEXEC, ROOT, Case, run
+from hsmq_test import BUILD, MPIEXEC, ROOT, Case, run
 
 
 TYPED = """\
@@ -29,6 +30,16 @@ class Outside(Case):
         program, *arguments = [*self.wrapper, *command]
         return run(*arguments, program=program, cwd=self.directory, env=self.environment,
                    timeout=600).stdout
+
+    def install_and_move(self):
+        """Returns the prefix of an installation that later commands find."""
+        self.output("cmake", "--install", BUILD, "--prefix", self.directory / "installed")
+        prefix = (self.directory / "installed").rename(self.directory / "moved")
+        library = next(prefix.glob("lib*/**/libhsmq.so")).parent
+        self.environment = {"PATH": f"{prefix / 'bin'}:{os.environ['PATH']}",
+                            "LD_LIBRARY_PATH": str(library),
+                            "PKG_CONFIG_PATH": str(library / "pkgconfig")}
+        return prefix
 
     def check_consumer(self, *options: str) -> Path:
         """Builds the consumer with these options for CMake, runs it, and returns its build."""

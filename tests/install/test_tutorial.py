@@ -4,21 +4,15 @@ A block of C that starts with a file's name in a comment is saved under that nam
 block, each line after a `$` is run and must print the lines below it.
 """
 
-import os
 import re
 
-from hsmq_test import BUILD, ROOT, main
+from hsmq_test import ROOT, main
 from outside import Outside
 
 
 class Tutorial(Outside):
     def test_every_command_prints_what_the_page_shows(self):
-        self.output("cmake", "--install", BUILD, "--prefix", self.directory / "installed")
-        prefix = (self.directory / "installed").rename(self.directory / "moved")
-        library = next(prefix.glob("lib*/**/libhsmq.so")).parent
-        self.environment = {"PATH": f"{prefix / 'bin'}:{os.environ['PATH']}",
-                            "LD_LIBRARY_PATH": str(library),
-                            "PKG_CONFIG_PATH": str(library / "pkgconfig")}
+        prefix = self.install_and_move()
 
         page = (ROOT / "docs" / "tutorial.md").read_text()
         sources = re.findall(r"^```c\n(/\* (\w+\.c) .*?)^```", page, flags=re.M | re.S)

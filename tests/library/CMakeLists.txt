@@ -3,15 +3,15 @@ target_include_directories(library_suite PRIVATE "${PROJECT_SOURCE_DIR}/src")
 target_link_libraries(library_suite PUBLIC hsmq_static PkgConfig::CMOCKA)
 
 add_custom_target(library_programs)
-add_dependencies(library_programs example_minimal example_knapsack example_puzzle)
-foreach(subject big_tree bp endings guards guest misuse tasks uai)
+add_dependencies(library_programs example_minimal example_knapsack example_puzzle example_sssp)
+foreach(subject big_tree bp endings guards guest kernels misuse tasks uai)
   hsmq_add_test_program(test_library_${subject} test_${subject}.c)
   target_link_libraries(test_library_${subject} PRIVATE library_suite)
   add_dependencies(library_programs test_library_${subject})
 endforeach()
 
 hsmq_add_test(library_uai LABELS sanitize COMMAND test_library_uai)
-foreach(subject bp endings guards misuse tasks)
+foreach(subject bp endings guards kernels misuse tasks)
   hsmq_add_test(library_${subject} LABELS sanitize COMMAND test_library_${subject})
   hsmq_add_test(library_${subject}_3_ranks RANKS 3 LABELS sanitize every_mpi
                 COMMAND test_library_${subject})

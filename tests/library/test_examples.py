@@ -3,6 +3,7 @@
 import math
 import re
 
+import oracles
 import puzzles
 from hsmq_test import BUILD, FULL, Case, main, run
 
@@ -24,6 +25,16 @@ class Examples(Case):
                       for m in range(1000 + 1) for n in range(1 + m % 2, m, 2))
         for ranks in RANKS:
             self.assertEqual(first_numbers("minimal", ranks=ranks), [triples])
+
+    def test_sssp_equals_dijkstra(self):
+        arcs = oracles.random_arcs(1, 300, 700, 0, 1000)
+        source, graph = arcs[0][0], self.write_arcs(arcs)
+        reached = oracles.dijkstra(arcs, source)
+        vertices = sorted({end for arc in arcs for end in arc[:2]})
+        for ranks in RANKS:
+            printed = run(graph, source, program=BUILD / "examples" / "sssp", ranks=ranks).stdout
+            self.assertEqual([float(line) for line in printed.split()],
+                             [reached.get(vertex, math.inf) for vertex in vertices])
 
     def test_knapsack_equals_dynamic_programming(self):
         sacks = [puzzles.knapsack(kind, count, seed) for seed in range(20 if FULL else 4)
