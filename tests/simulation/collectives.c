@@ -68,8 +68,8 @@ static void carry_out(const call *what, const member *members, size_t count)
         memmove(members[to].result, members[root].result, bytes);
     for (size_t to = 0; to < count && (what->kind == ALL_GATHER || what->kind == ALL_TO_ALL); to++)
         for (size_t from = 0; from < count; from++)
-            memcpy(members[to].result + from * bytes,
-                   members[from].given + (what->kind == ALL_TO_ALL ? to * bytes : 0), bytes);
+            memmove(members[to].result + from * bytes,
+                    members[from].given + (what->kind == ALL_TO_ALL ? to * bytes : 0), bytes);
 }
 
 static int join(MPI_Comm comm, call what, const void *given, void *result, MPI_Request *handle)
@@ -91,7 +91,7 @@ static int join(MPI_Comm comm, call what, const void *given, void *result, MPI_R
 
     joined = 0;
     carry_out(&what, members, ranks);
-    uint64_t end = fiber_now();
+    double end = fiber_now();
     for (size_t reach = 1; reach < ranks; reach *= 2)
         end += cluster_network()->latency + 2 * cluster_network()->overhead;
     for (size_t i = 0; i < ranks; i++)
@@ -141,17 +141,25 @@ int MPI_Ialltoall(const void *given, int count, MPI_Datatype type, void *result,
     return join(comm, what, given, result, handle);
 }
 
-/* The library makes these two only in place and among the ranks of a host. */
 int MPI_Allreduce(const void *given, void *result, int count, MPI_Datatype type, MPI_Op op,
                   MPI_Comm comm)
 {
-    (void)result, (void)count, (void)type, (void)op;
-    return given == MPI_IN_PLACE && comm == MPI_COMM_SELF ? MPI_SUCCESS : MPI_ERR_COMM;
+    MPI_Request handle;
+    MPI_Iallreduce(given, result, count, type, op, comm, &handle);
+    return MPI_Wait(&handle, MPI_STATUS_IGNORE);
 }
 
+/* The library makes this one only in place. */
 int MPI_Allgather(const void *given, int count, MPI_Datatype type, void *result, int result_count,
                   MPI_Datatype result_type, MPI_Comm comm)
 {
-    (void)result_count, (void)result_type;
-    return MPI_Allreduce(given, result, count, type, MPI_OP_NULL, comm);
+    (void)count, (void)type;
+    if (given != MPI_IN_PLACE)
+        return MPI_ERR_ARG;
+    int rank;
+    MPI_Comm_rank(comm, &rank);
+    MPI_Request handle;
+    MPI_Iallgather((char *)result + (size_t)rank * (size_t)result_count * type_size(result_type),
+                   result_count, result_type, result, result_count, result_type, comm, &handle);
+    return MPI_Wait(&handle, MPI_STATUS_IGNORE);
 }

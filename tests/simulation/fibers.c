@@ -1,28 +1,51 @@
+/* _longjmp switches stacks here, which its checked form would take for a fault. */
+#undef _FORTIFY_SOURCE
+
 #include "fibers.h"
 
+#include "prices.h"
 #include "queue/queue.h"
 
-#include <errno.h>
-#include <pthread.h>
+#include <hsmq/hsmq.h>
+
+#include <setjmp.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <time.h>
 #include <ucontext.h>
 
 enum {
     STACK_BYTES = 1 << 20,
-    SECOND = 1000000000,
-    CLOCK_READ = 50, /* with the decisions that follow it */
-    YIELD = 300,
-    TIMER_SLACK = 50000 /* by which Linux lengthens every sleep */
+    START = 1000000000,
+    QUANTUM = 150 /* no fiber starts a step further ahead of another than this */
 };
 
+struct fiber {
+    running state;
+    jmp_buf place;
+    void *(*body)(void *);
+    void *argument;
+    char *stack;
+    uint64_t alarm; /* which of its entries in the agenda is the valid one */
+    bool started, ended, is_main;
+    fiber *joiner, *older;
+};
+
+/* A fiber to resume, or else an event. */
+typedef struct entry {
+    uint64_t time; /* as a priority */
+    void (*event)(void *);
+    void *argument;
+    uint64_t alarm;
+} entry;
+
+running current;
+
 static struct {
-    int ranks, current;
-    uint64_t now, lookahead;
-    uint64_t horizon; /* past which the current rank must let another run */
-    void *waiting;    /* a heap of (time, rank) */
-    ucontext_t scheduler, *fibers;
+    int ranks, cores, alive;
+    int *threads; /* that each rank has started */
+    void *agenda;
+    fiber *newest;
+    jmp_buf scheduler;
 } world;
 
 void *must_alloc(size_t count, size_t size)
@@ -35,121 +58,143 @@ void *must_alloc(size_t count, size_t size)
     return memory;
 }
 
-int fiber_rank(void)
-{
-    return world.current;
-}
-
 int fiber_ranks(void)
 {
     return world.ranks;
 }
 
-uint64_t fiber_now(void)
+bool fiber_is_main(void)
 {
-    return world.now;
+    return current.self->is_main;
 }
 
-static void enqueue(int rank, uint64_t time)
+static void plan(double time, entry next)
 {
-    if (!hsmq_heap_queue.push(world.waiting, (uint64_t[]){time, (uint64_t)rank}, 1))
+    uint64_t words[sizeof next / sizeof(uint64_t)];
+    next.time = hsmq_priority_from_double(time);
+    memcpy(words, &next, sizeof next);
+    if (!hsmq_heap_queue.push(world.agenda, words, 1))
         abort();
+    current.horizon = fmin(current.horizon, time + QUANTUM);
 }
 
-void fiber_spend(uint64_t time)
+void fiber_at(double time, void (*event)(void *), void *argument)
 {
-    world.now += time;
-    if (world.now <= world.horizon)
-        return;
-    enqueue(world.current, world.now);
-    swapcontext(&world.fibers[world.current], &world.scheduler);
+    plan(time, (entry){.event = event, .argument = argument});
 }
 
-void fiber_forget_clock_read(void)
+void fiber_wake(fiber *sleeper, double time)
 {
-    world.now -= CLOCK_READ;
+    plan(fmax(time, sleeper->state.now), (entry){.argument = sleeper, .alarm = ++sleeper->alarm});
 }
 
-static void start_fiber(int rank, char *stack, void (*body)(void))
+void fiber_sleep_until(double time)
 {
-    ucontext_t *fiber = &world.fibers[rank];
-    getcontext(fiber);
-    fiber->uc_stack = (stack_t){.ss_sp = stack, .ss_size = STACK_BYTES};
-    fiber->uc_link = &world.scheduler;
-    makecontext(fiber, body, 0);
-    enqueue(rank, SECOND);
+    fiber *self = current.self;
+    self->state = current;
+    if (time < INFINITY)
+        fiber_wake(self, time);
+    if (!_setjmp(self->place))
+        _longjmp(world.scheduler, 1);
 }
 
-static bool resume_earliest(void)
+static fiber *create(int rank, int core, void *(*body)(void *), void *argument, double time)
 {
-    uint64_t next[2];
-    if (hsmq_heap_queue.pop(world.waiting, next, 1) == 0)
-        return false;
-    uint64_t others = hsmq_heap_queue.top(world.waiting);
-    world.now = next[0];
-    world.current = (int)next[1];
-    world.horizon = others == HSMQ_NO_TOP ? UINT64_MAX : others + world.lookahead;
-    swapcontext(&world.scheduler, &world.fibers[world.current]);
-    return true;
+    fiber *fresh = must_alloc(1, sizeof *fresh);
+    *fresh = (fiber){.state = {.self = fresh, .rank = rank, .core = rank * world.cores + core},
+                     .body = body,
+                     .argument = argument,
+                     .stack = must_alloc(1, STACK_BYTES),
+                     .older = world.newest};
+    world.newest = fresh;
+    world.alive++;
+    fiber_wake(fresh, time);
+    return fresh;
 }
 
-void fibers_run(int ranks, uint64_t lookahead, void (*body)(void))
+fiber *fiber_start(void *(*body)(void *), void *argument)
 {
-    char *stacks = must_alloc((size_t)ranks, STACK_BYTES);
+    int core = world.cores > 1 ? 1 + world.threads[current.rank]++ % (world.cores - 1) : 0;
+    return create(current.rank, core, body, argument, current.now + WAKE_UP_PRICE);
+}
+
+void fiber_join(fiber *ending)
+{
+    ending->joiner = current.self;
+    while (!ending->ended)
+        fiber_sleep_until(INFINITY);
+    free(ending->stack);
+    ending->stack = NULL;
+}
+
+static void live(void)
+{
+    fiber *self = current.self;
+    self->body(self->argument);
+    self->ended = true;
+    world.alive--;
+    if (self->joiner)
+        fiber_wake(self->joiner, current.now);
+    _longjmp(world.scheduler, 1);
+}
+
+static void resume(fiber *next)
+{
+    if (next->started)
+        _longjmp(next->place, 1);
+    next->started = true;
+    ucontext_t first;
+    getcontext(&first);
+    first.uc_stack = (stack_t){.ss_sp = next->stack, .ss_size = STACK_BYTES};
+    first.uc_link = NULL;
+    makecontext(&first, live, 0);
+    setcontext(&first);
+}
+
+/* Returns only when nothing is left to do. */
+static void resume_earliest(void)
+{
+    entry next;
+    for (uint64_t words[sizeof next / sizeof(uint64_t)];
+         hsmq_heap_queue.pop(world.agenda, words, 1);) {
+        memcpy(&next, words, sizeof next);
+        double time = hsmq_priority_to_double(next.time);
+        fiber *woken = next.event ? NULL : next.argument;
+        if (!woken) {
+            current = (running){.now = time, .horizon = INFINITY};
+            next.event(next.argument);
+        } else if (next.alarm == woken->alarm) {
+            uint64_t others = hsmq_heap_queue.top(world.agenda);
+            current = woken->state;
+            current.now = time;
+            current.horizon =
+                others == HSMQ_NO_TOP ? INFINITY : hsmq_priority_to_double(others) + QUANTUM;
+            resume(woken);
+        }
+    }
+}
+
+void fibers_run(int ranks, int cores, void *(*body)(void *))
+{
     world.ranks = ranks;
-    world.lookahead = lookahead;
-    world.fibers = must_alloc((size_t)ranks, sizeof *world.fibers);
-    world.waiting = hsmq_heap_queue.create(2, 0, 0);
-    if (!world.waiting)
+    world.cores = cores;
+    world.threads = must_alloc((size_t)ranks, sizeof *world.threads);
+    world.agenda = hsmq_heap_queue.create(sizeof(entry) / sizeof(uint64_t), 0, 0);
+    if (!world.agenda)
         abort();
     for (int rank = 0; rank < ranks; rank++)
-        start_fiber(rank, stacks + (size_t)rank * STACK_BYTES, body);
-    while (resume_earliest())
-        ;
-    hsmq_heap_queue.destroy(world.waiting);
-    free(world.fibers);
-    free(stacks);
-}
-
-/* Every way in which the library reads the time or lets it pass. */
-int __wrap_clock_gettime(clockid_t clock, struct timespec *time);
-int __wrap_nanosleep(const struct timespec *time, struct timespec *left);
-int __wrap_sched_yield(void);
-int __wrap_pthread_cond_timedwait(pthread_cond_t *condition, pthread_mutex_t *mutex,
-                                  const struct timespec *deadline);
-
-static uint64_t nanoseconds(const struct timespec *time)
-{
-    return (uint64_t)time->tv_sec * SECOND + (uint64_t)time->tv_nsec;
-}
-
-int __wrap_clock_gettime(clockid_t clock, struct timespec *time)
-{
-    (void)clock;
-    fiber_spend(CLOCK_READ);
-    *time = (struct timespec){(time_t)(world.now / SECOND), (long)(world.now % SECOND)};
-    return 0;
-}
-
-int __wrap_nanosleep(const struct timespec *time, struct timespec *left)
-{
-    (void)left;
-    fiber_spend(nanoseconds(time) + TIMER_SLACK);
-    return 0;
-}
-
-int __wrap_sched_yield(void)
-{
-    fiber_spend(YIELD);
-    return 0;
-}
-
-/* A rank has one thread, so nobody signals. */
-int __wrap_pthread_cond_timedwait(pthread_cond_t *condition, pthread_mutex_t *mutex,
-                                  const struct timespec *deadline)
-{
-    (void)condition;
-    (void)mutex;
-    fiber_spend(HSMQ_MAX_OF(nanoseconds(deadline), world.now) - world.now + TIMER_SLACK);
-    return ETIMEDOUT;
+        create(rank, 0, body, NULL, START)->is_main = true;
+    (void)_setjmp(world.scheduler);
+    resume_earliest();
+    if (world.alive > 0) {
+        (void)fprintf(stderr, "simulate: %d threads wait for ever\n", world.alive);
+        exit(EXIT_FAILURE);
+    }
+    for (fiber *older; world.newest; world.newest = older) {
+        older = world.newest->older;
+        free(world.newest->stack);
+        free(world.newest);
+    }
+    hsmq_heap_queue.destroy(world.agenda);
+    free(world.threads);
 }

@@ -52,7 +52,7 @@ int MPI_Comm_dup(MPI_Comm comm, MPI_Comm *copy)
 int MPI_Comm_split_type(MPI_Comm comm, int type, int key, MPI_Info info, MPI_Comm *part)
 {
     (void)comm, (void)type, (void)key, (void)info;
-    return MPI_Comm_dup(MPI_COMM_SELF, part);
+    return MPI_Comm_dup(cluster_network()->one_host ? MPI_COMM_WORLD : MPI_COMM_SELF, part);
 }
 
 int MPI_Comm_free(MPI_Comm *comm)

@@ -1,179 +1,232 @@
-/* Runs the real SSSP, scheduler and exchange on a simulated cluster, and prints a CSV. */
+/* Runs the real kernels, scheduler and exchange on a simulated machine, and prints a CSV. */
 #include "cluster.h"
+#include "system.h"
+#include "work.h"
 
 #include "base/compiler.h"
 #include "base/random.h"
-#include <hsmq/paths.h>
-
-#include <hsmq/observe.h>
+#include "kernels/paths/search.h"
+#include "tests/exchange/tree.h"
 
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
 
 static const char usage[] =
-    "usage: simulate RANKS rdma|tcp GRAPH PARTITION SOURCE[,SOURCE]... [NAME=VALUE[,...]]...\n"
-    "PARTITION is a stored one, or hash. Each further argument is one variant of the settings.\n";
-
-static const network networks[] = {
-    {"rdma", .latency = 1200, .overhead = 300, .poll = 200, .bytes_per_nanosecond = 12.5, true},
-    {"tcp", .latency = 10000, .overhead = 7000, .poll = 1500, .bytes_per_nanosecond = 1.25, false},
-};
-
-/* What work costs, in nanoseconds; docs/simulation.md says where the figures come from. */
-enum {
-    BATCH_COST = 165,
-    TASK_COST = 28,
-    ARRIVAL_COST = 20
-};
+    "usage: simulate RANKSxWORKERS rdma|tcp|host sssp|bfs GRAPH[@PARTITION] SOURCES [VARIANT]...\n"
+    "       simulate RANKSxWORKERS rdma|tcp|host tree TASKS NANOSECONDS [VARIANT]...\n"
+    "GRAPH is a file, or KIND:SCALE to generate one. PARTITION is a file or a partitioner.\n"
+    "SOURCES are ids, and a VARIANT is settings as NAME=VALUE, both separated by commas.\n";
 
 enum {
-    RANKS = 1,
+    SHAPE = 1,
     NETWORK,
+    KERNEL,
     GRAPH,
-    PARTITION,
     SOURCES,
-    VARIANTS
+    VARIANTS,
+    TREE_TASKS = GRAPH,
+    TREE_TASK_TIME = SOURCES,
+    TREE_SEED = 5
 };
 
 static char **arguments;
+static int workers;
 
-static void check(hsmq_status status, const hsmq_error *error)
+/* One timed run, as a rank sees it. */
+typedef struct trial {
+    hsmq_context *context;
+    const char *variant, *source;
+    double start;
+    uint64_t operations;
+    uint64_t time, needed_tasks, checksum;
+} trial;
+
+/* A fiber that fails ends the program at once, so all can share it. */
+static hsmq_error error;
+
+static void check(hsmq_status status)
 {
     if (status != HSMQ_OK) {
-        (void)fprintf(stderr, "simulate: %s\n", error->message);
+        (void)fprintf(stderr, "simulate: %s\n", error.message);
         exit(EXIT_FAILURE);
     }
-}
-
-/* Where one rank's time goes. */
-typedef struct timesheet {
-    hsmq_event_kind activity;
-    uint64_t since, spent[HSMQ_EVENT_END + 1];
-} timesheet;
-
-static timesheet *timesheets;
-
-static void charge(const hsmq_event *event, void *user)
-{
-    (void)user;
-    fiber_forget_clock_read();
-    if (event->kind == HSMQ_EVENT_PUSH)
-        return;
-    timesheet *sheet = &timesheets[fiber_rank()];
-    sheet->spent[sheet->activity] += fiber_now() - sheet->since;
-    sheet->since = fiber_now();
-    sheet->activity = event->kind;
-    if (event->kind == HSMQ_EVENT_WORK)
-        fiber_spend(event->arrival ? event->count * ARRIVAL_COST
-                                   : BATCH_COST + event->count * TASK_COST);
-}
-
-/* Over all ranks. */
-static double share_of(hsmq_event_kind activity, uint64_t time)
-{
-    uint64_t spent = 0;
-    for (int rank = 0; rank < fiber_ranks(); rank++)
-        spent += timesheets[rank].spent[activity];
-    return (double)spent / (double)time / fiber_ranks();
 }
 
 /* Applies the settings of a variant, or takes them back. */
 static void vary(hsmq_context *context, const char *variant, bool apply)
 {
-    hsmq_error error;
     char name[64], value[64];
     for (int length; sscanf(variant, "%63[^=]=%63[^,]%n", name, value, &length) == 2;) {
-        check(hsmq_set(context, name, apply ? value : NULL, &error), &error);
+        check(hsmq_set(context, name, apply ? value : NULL, &error));
         variant += length + (variant[length] == ',');
     }
 }
 
-static void report(hsmq_context *context, const hsmq_graph *graph, const hsmq_paths *search,
-                   const char *labels, uint64_t time, uint64_t operations)
+static void do_nothing(hsmq_worker *worker, size_t begin, size_t end, void *user)
 {
-    hsmq_error error;
-    hsmq_vertex owned = hsmq_graph_share(graph)->owned;
-    uint64_t *distances = must_alloc(owned + (size_t)1, sizeof *distances), sums[2] = {0};
-    check(hsmq_paths_integer_distances(search, HSMQ_OWNERS, distances, &error), &error);
-    for (hsmq_vertex v = 0; v < owned; v++) {
-        sums[0] += distances[v] != HSMQ_UNREACHED;
-        sums[1] += hsmq_mix(hsmq_mix(hsmq_graph_number(graph, v)) + distances[v]);
-    }
-    free(distances);
-    check(hsmq_reduce(context, HSMQ_SUM, sums, 2, &error), &error);
-    check(hsmq_reduce(context, HSMQ_MAX, &time, 1, &error), &error);
-    const hsmq_stats *stats = hsmq_paths_stats(search)->scheduler;
-    if (fiber_rank() == 0)
-        printf("%d,%s,%s,%.3f,%.3f,%.3f,%.3f,%" PRIu64 ",%" PRIu64 ",%" PRIu64 ",%zu,%016" PRIx64
-               "\n",
-               fiber_ranks(), arguments[NETWORK], labels, (double)time * 1e-6,
-               (double)(stats->tasks - stats->stale_tasks) / (double)sums[0],
-               share_of(HSMQ_EVENT_IDLE, time), share_of(HSMQ_EVENT_EXCHANGE, time), stats->tasks,
-               stats->remote_tasks, operations, cluster_window_bytes(), sums[1]);
+    (void)worker, (void)begin, (void)end, (void)user;
 }
 
-static void try_variant(hsmq_context *context, hsmq_graph *graph, const char *variant)
+/* All ranks start together, with their workers awake as they are between two queries. */
+static void start(trial *run, hsmq_pool *pool)
 {
-    hsmq_error error;
+    check(hsmq_agree(run->context, HSMQ_OK, &error));
+    system_set_timed(true);
+    hsmq_pool_for(pool, 1024, do_nothing, NULL);
+    MPI_Allreduce(MPI_IN_PLACE, &(uint64_t){0}, 1, MPI_UINT64_T, MPI_SUM, MPI_COMM_WORLD);
+    run->start = fiber_now();
+    run->operations = windows_operations();
+}
+
+static void stop(trial *run)
+{
+    run->time = (uint64_t)(fiber_now() - run->start);
+    check(hsmq_reduce(run->context, HSMQ_MAX, &run->time, 1, &error));
+    run->operations = windows_operations() - run->operations;
+    system_set_timed(false);
+}
+
+static const char columns[] =
+    "ranks,workers,network,variant,source,milliseconds,work_increase,idle,"
+    "exchange,held,tasks,scanned_arcs,steals,remote_tasks,operations,"
+    "window_bytes,checksum";
+
+static void report(trial *run, const hsmq_stats *stats)
+{
+    check(hsmq_reduce(run->context, HSMQ_SUM, &run->needed_tasks, 1, &error));
+    check(hsmq_reduce(run->context, HSMQ_SUM, &run->checksum, 1, &error));
+    if (fiber_rank() != 0)
+        return;
+    double all = (double)run->time * 1e-9 * fiber_ranks() * workers;
+    printf("%d,%d,%s,\"%s\",%s,%.3f,%.3f,%.3f,%.3f,%.3f,", fiber_ranks(), workers,
+           arguments[NETWORK], run->variant, run->source, (double)run->time * 1e-6,
+           (double)(stats->tasks - stats->stale_tasks) / (double)run->needed_tasks,
+           stats->idle_seconds / all, stats->network_seconds / all, stats->held_seconds / all);
+    printf("%" PRIu64 ",%" PRIu64 ",%" PRIu64 ",%" PRIu64 ",%" PRIu64 ",%zu,%016" PRIx64 "\n",
+           stats->tasks, stats->work, stats->steals, stats->remote_tasks, run->operations,
+           windows_largest(), run->checksum);
+    (void)fflush(stdout);
+}
+
+static void grow_tree(hsmq_context *context, const char *variant)
+{
+    uint64_t size = strtoull(arguments[TREE_TASKS], NULL, 10);
+    tree grown = {context, NULL, TREE_MOVABLE, 3 * sizeof(uint64_t), .depth_first = true};
+    trial run = {.context = context, .variant = variant, .source = ""};
+    tree_sums sums;
+    work_set_task_time(strtod(arguments[TREE_TASK_TIME], NULL));
+    check(tree_create(&grown, &error));
+    start(&run, grown.pool);
+    check(tree_run(&grown, TREE_SEED, size, &sums, &error));
+    stop(&run);
+    run.needed_tasks = sums.tasks;
+    run.checksum = sums.checksum;
+    report(&run, hsmq_pool_stats(grown.pool));
+    if (fiber_rank() == 0 && run.checksum != tree_checksum(TREE_SEED, size))
+        check(hsmq_error_set(&error, HSMQ_ERROR_HANDLER, "the tree came out wrong"));
+    hsmq_pool_destroy(grown.pool);
+}
+
+static void digest_distances(trial *run, const hsmq_paths *search)
+{
+    hsmq_vertex owned = search->share.owned;
+    uint64_t *distances = must_alloc(owned + (size_t)1, sizeof *distances);
+    hsmq_paths_copy_labels(search, distances);
+    for (hsmq_vertex v = 0; v < owned; v++) {
+        run->needed_tasks += distances[v] != HSMQ_UNREACHED;
+        run->checksum += hsmq_mix(hsmq_mix(hsmq_graph_number(search->graph, v)) + distances[v]);
+    }
+    free(distances);
+}
+
+static void search_graph(hsmq_context *context, hsmq_graph *graph, const char *variant)
+{
     hsmq_paths *search;
-    vary(context, variant, true);
-    check(hsmq_paths_create(context, graph, NULL, &search, &error), &error);
-    char id[32], labels[512];
+    hsmq_paths_options options = {.size = sizeof options,
+                                  .hops = strcmp(arguments[KERNEL], "bfs") == 0};
+    check(hsmq_paths_create(context, graph, &options, &search, &error));
+    char id[32];
     const char *rest = arguments[SOURCES];
     for (int length; sscanf(rest, "%31[^,]%n", id, &length) == 1;) {
         rest += length + (rest[length] == ',');
-        hsmq_number number;
-        check(hsmq_graph_find(graph, (const char *[]){id}, 1, &number, &error), &error);
-        check(hsmq_agree(context, HSMQ_OK, &error), &error);
-        timesheets[fiber_rank()] = (timesheet){.activity = HSMQ_EVENT_END};
-        uint64_t start = fiber_now(), operations = cluster_operations();
-        check(hsmq_paths_run(search, number, &error), &error);
-        (void)snprintf(labels, sizeof labels, "\"%s\",%s", variant, id);
-        report(context, graph, search, labels, fiber_now() - start,
-               cluster_operations() - operations);
+        hsmq_number source;
+        trial run = {.context = context, .variant = variant, .source = id};
+        check(hsmq_graph_find(graph, (const char *[]){id}, 1, &source, &error));
+        start(&run, search->pool);
+        check(hsmq_paths_run(search, source, &error));
+        stop(&run);
+        digest_distances(&run, search);
+        report(&run, hsmq_paths_stats(search)->scheduler);
     }
     hsmq_paths_destroy(search);
-    vary(context, variant, false);
 }
 
-static void run_rank(void)
+static hsmq_graph *obtain_graph(hsmq_context *context)
 {
-    hsmq_error error;
-    hsmq_context *context;
-    check(hsmq_context_create(&context, &error), &error);
-    vary(context, "threads=1,pin=no,watchdog=0", true);
-    hsmq_observe(context, charge, NULL);
+    char name[4096] = "";
+    (void)sscanf(arguments[GRAPH], "%4095[^@]", name);
+    const char *parts = strchr(arguments[GRAPH], '@');
+    hsmq_graph_options options = {.size = sizeof options, .seed = 1};
+    if (parts)
+        *(strpbrk(parts, "./") ? &options.partition : &options.partitioner) = parts + 1;
 
-    bool hash = strcmp(arguments[PARTITION], "hash") == 0;
-    hsmq_graph_options options = {.size = sizeof options,
-                                  .partitioner = hash ? "hash" : NULL,
-                                  .partition = hash ? NULL : arguments[PARTITION]};
     hsmq_graph *graph;
-    check(hsmq_graph_load(context, arguments[GRAPH], &options, &graph, &error), &error);
-    if (!arguments[VARIANTS])
-        try_variant(context, graph, "");
-    for (char **variant = &arguments[VARIANTS]; *variant; variant++)
-        try_variant(context, graph, *variant);
+    char *scale = strchr(name, ':');
+    if (scale)
+        *scale++ = '\0';
+    check(scale ? hsmq_graph_generate(context, name, (unsigned)strtoul(scale, NULL, 10), 0,
+                                      &options, &graph, &error)
+                : hsmq_graph_load(context, name, &options, &graph, &error));
+    return graph;
+}
+
+static void *run_rank(void *unused)
+{
+    hsmq_context *context;
+    char settings[64];
+    (void)snprintf(settings, sizeof settings, "threads=%d,pin=no,watchdog=0", workers);
+    check(hsmq_context_create(&context, &error));
+    vary(context, settings, true);
+    hsmq_graph *graph = strcmp(arguments[KERNEL], "tree") == 0 ? NULL : obtain_graph(context);
+    char **variant = arguments[VARIANTS] ? &arguments[VARIANTS] : (char *[]){"", NULL};
+    for (; *variant; variant++) {
+        vary(context, *variant, true);
+        if (graph)
+            search_graph(context, graph, *variant);
+        else
+            grow_tree(context, *variant);
+        vary(context, *variant, false);
+    }
     hsmq_graph_destroy(graph);
     hsmq_context_destroy(context);
+    return unused;
+}
+
+static const network *choose_network(void)
+{
+    for (size_t i = 0; i < HSMQ_COUNT_OF(networks); i++)
+        if (strcmp(arguments[NETWORK], networks[i].name) == 0)
+            return &networks[i];
+    return NULL;
 }
 
 int main(int argc, char **argv)
 {
-    long ranks = argc >= VARIANTS ? strtol(argv[RANKS], NULL, 10) : 0;
-    for (size_t i = 0; ranks >= 1 && ranks <= 4096 && i < HSMQ_COUNT_OF(networks); i++) {
-        if (strcmp(argv[NETWORK], networks[i].name) != 0)
-            continue;
-        arguments = argv;
-        timesheets = must_alloc((size_t)ranks, sizeof *timesheets);
-        setenv("HWLOC_SYNTHETIC", "core:1 pu:1", 1);
-        puts("ranks,network,variant,source,milliseconds,work_increase,idle,exchange,tasks,"
-             "remote_tasks,operations,window_bytes,checksum");
-        cluster_open((int)ranks, &networks[i]);
-        fibers_run((int)ranks, networks[i].latency, run_rank);
-        return EXIT_SUCCESS;
+    arguments = argv;
+    char *rest = "";
+    long ranks = argc >= VARIANTS ? strtol(argv[SHAPE], &rest, 10) : 0;
+    workers = *rest == 'x' ? (int)strtol(rest + 1, NULL, 10) : 0;
+    if (ranks < 1 || ranks > MOST_RANKS || workers < 1 || !choose_network()) {
+        (void)fputs(usage, stderr);
+        return 2;
     }
-    (void)fputs(usage, stderr);
-    return 2;
+    char topology[64];
+    (void)snprintf(topology, sizeof topology, "core:%ld pu:1",
+                   workers * (choose_network()->one_host ? ranks : 1));
+    setenv("HWLOC_SYNTHETIC", topology, 1);
+    puts(columns);
+    cluster_open(choose_network());
+    fibers_run((int)ranks, workers, run_rank);
+    return EXIT_SUCCESS;
 }

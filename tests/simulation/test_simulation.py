@@ -1,4 +1,4 @@
-"""The real code on simulated clusters. Simulated time is exact, so it can be tested."""
+"""The real code on simulated machines. Simulated time is exact, so it can be tested."""
 
 import csv
 
@@ -7,35 +7,31 @@ from hsmq_test import BUILD, Case, main, run
 SIMULATE = BUILD / "tests" / "simulation" / "simulate"
 
 
+def simulate(*arguments):
+    return list(csv.DictReader(run(*arguments, program=SIMULATE).stdout.splitlines()))
+
+
+def column(rows, name):
+    return [float(row[name]) for row in rows]
+
+
 class Simulation(Case):
-    def setUp(self):
-        super().setUp()
-        self.graph = self.directory / "roads.hsg"
-        self.partition = self.directory / "roads.part"
-
-    def prepare(self, scale, parts):
-        run("generate", "roads", "--scale", scale, "-o", self.graph)
-        run("partition", self.graph, "--parts", parts, "-o", self.partition)
-
-    def simulate(self, ranks, network, *variants, partition=None):
-        result = run(ranks, network, self.graph, partition or self.partition, 1, *variants,
-                     program=SIMULATE)
-        return list(csv.DictReader(result.stdout.splitlines()))
-
-    def test_many_ranks_agree_with_one(self):
-        self.prepare(12, 64)
-        alone, = self.simulate(1, "rdma")
-        rows = self.simulate(19, "tcp", "", "route=two-step,ring-size=2", partition="hash")
-        rows += self.simulate(150, "rdma", partition="hash")
-        self.assertEqual([row["checksum"] for row in rows], [alone["checksum"]] * 3)
-        self.assertLess(int(rows[-1]["window_bytes"]), 5 << 20)
+    def test_every_shape_finds_the_distances_of_one_worker(self):
+        for kernel, graph in ("sssp", "roads:12"), ("bfs", "kronecker:11"):
+            alone, = simulate("1x1", "rdma", kernel, graph, 1)
+            hashed = graph + "@hash"
+            rows = simulate("19x2", "tcp", kernel, hashed, 1, "", "route=two-step,ring-size=2")
+            rows += simulate("3x5", "host", kernel, hashed, 1)
+            rows += simulate("150x1", "rdma", kernel, hashed, 1)
+            self.assertEqual([row["checksum"] for row in rows], [alone["checksum"]] * 4)
+            self.assertLess(int(rows[-1]["window_bytes"]), 5 << 20)
 
     def test_comparing_tops_beats_waiting_for_full_batches(self):
-        self.prepare(17, 64)
-        rows = self.simulate(8, "rdma", "", "remote-prob=0,remote-age=1000000000")
-        compared, full = (float(row["milliseconds"]) for row in rows)
+        search = "8x1", "rdma", "sssp", "roads:17@metis", 1
+        rows = simulate(*search, "", "remote-prob=0,remote-age=1000000000")
+        compared, full = column(rows, "milliseconds")
         self.assertLess(compared, full)
-        self.assertEqual(self.simulate(8, "rdma"), rows[:1])
+        self.assertEqual(simulate(*search), rows[:1])
 
 
 main()

@@ -117,7 +117,7 @@ static void look_for_parents(hsmq_worker *worker, size_t begin, size_t end, void
             }
         }
     }
-    paths_account(worker)->scanned += scanned;
+    hsmq_report_work(worker, scanned, 0);
 }
 
 static hsmq_status go_bottom_up(level *step, hsmq_error *error)

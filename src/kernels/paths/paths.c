@@ -84,15 +84,14 @@ hsmq_status hsmq_paths_run_pool(hsmq_paths *search, uint64_t horizon, hsmq_error
 
 hsmq_status hsmq_paths_sum_accounts(const hsmq_paths *search, account *sum, hsmq_error *error)
 {
-    uint64_t totals[] = {0, 0, 0};
+    uint64_t totals[] = {0, 0};
     const account *own;
     for (int i = 0; (own = hsmq_pool_worker_state(search->pool, i)); i++) {
         totals[0] += own->arcs;
         totals[1] += own->held_back;
-        totals[2] += own->scanned;
     }
-    hsmq_status status = hsmq_reduce(search->context, HSMQ_SUM, totals, 3, error);
-    *sum = (account){.arcs = totals[0], .held_back = totals[1] > 0, .scanned = totals[2]};
+    hsmq_status status = hsmq_reduce(search->context, HSMQ_SUM, totals, 2, error);
+    *sum = (account){.arcs = totals[0], .held_back = totals[1] > 0};
     return status;
 }
 
@@ -133,7 +132,7 @@ static hsmq_status find_overflow(hsmq_paths *search, uint64_t *overflowed, hsmq_
     *overflowed = false;
     account sum;
     hsmq_status status = hsmq_paths_sum_accounts(search, &sum, error);
-    search->work.scanned_arcs = sum.scanned;
+    search->work.scanned_arcs = search->stats.work;
     if (status != HSMQ_OK || !sum.held_back)
         return status;
     const layout form = search->layout;

@@ -9,7 +9,6 @@
 /* What each worker notes during a search. */
 typedef struct account {
     uint64_t arcs;    /* relaxed, while a cutoff is wanted */
-    uint64_t scanned; /* arcs that were looked at */
     bool held_back;   /* a vertex that was too far */
 } account;
 

@@ -173,7 +173,7 @@ SPECIALISED void expand_group(const hsmq_paths *search, hsmq_worker *worker, con
         }
     }
     relax(search, worker, candidates, found, form);
-    paths_account(worker)->scanned += all_arcs;
+    hsmq_report_work(worker, all_arcs, 0);
     if (search->cutoff.wanted && scanned)
         hsmq_cutoff_consider(search, worker, distance_in(live, 0, form), scanned);
 }

@@ -83,7 +83,7 @@ SPECIALISED void pull_as(const hsmq_paths *search, hsmq_worker *worker, size_t b
             hsmq_sssp_push(search, worker, vertex);
         }
     }
-    paths_account(worker)->scanned += scanned;
+    hsmq_report_work(worker, scanned, 0);
 }
 
 static void pull(hsmq_worker *worker, size_t begin, size_t end, void *user)
