@@ -21,10 +21,6 @@ stored=${graph%.hsg}.hsg
 parts=${graph%.hsg}.parts
 read -ra read_options <<<"${HSMQ_READ_OPTIONS:-}"
 
-run_on_one_node() {
-    HSMQ_NODES=1 HSMQ_RANKS_PER_NODE=1 HSMQ_CORES_PER_RANK=$HSMQ_CORES_PER_NODE "$jobs/run.sh" "$@"
-}
-
 is_stored() {
     [[ -f $stored && ! $graph -nt $stored && -f $stored.options ]] &&
         [ "$(<"$stored.options")" = "${read_options[*]}" ]
@@ -32,11 +28,11 @@ is_stored() {
 
 if [ "$graph" != "$stored" ] && ! is_stored; then
     rm -f "$stored.options"
-    run_on_one_node convert "$graph" "$stored" "${read_options[@]}"
+    "$jobs/run.sh" convert "$graph" "$stored" --partitioner block "${read_options[@]}"
     echo "${read_options[*]}" >"$stored.options"
 fi
 # Many parts for each rank keep all ranks busy while the frontier is in few of them.
 if [[ ! -f $parts || $stored -nt $parts ]]; then
-    run_on_one_node partition "$stored" --parts $((64 * HSMQ_NODES * HSMQ_RANKS_PER_NODE)) -o "$parts"
+    "$jobs/run.sh" partition "$stored" --parts $((64 * HSMQ_NODES * HSMQ_RANKS_PER_NODE)) -o "$parts"
 fi
 exec "$jobs/run.sh" "$command" "$stored" --partition "$parts" --resume "${@:3}"

@@ -18,15 +18,14 @@ fi
 
 ranks=$((HSMQ_NODES * HSMQ_RANKS_PER_NODE))
 if [[ -n ${SLURM_JOB_ID:-} && $HSMQ_LAUNCHER == srun ]]; then
-    # Slurm counts hardware threads, or at some sites cores. srun does not inherit --cpus-per-task.
-    cpus_per_core=$(($(getconf _NPROCESSORS_ONLN) / HSMQ_CORES_PER_NODE))
-    if [[ -n ${SLURM_CPUS_ON_NODE:-} && $SLURM_CPUS_ON_NODE -le $HSMQ_CORES_PER_NODE ]]; then
-        cpus_per_core=1
-    fi
+    # Dealt in blocks, ranks that do not fill their sockets would straddle them.
+    within_node=block
+    ((HSMQ_CORES_PER_NODE == node_cores)) || within_node=cyclic
+    # srun does not inherit --cpus-per-task.
     launch=(srun --mpi="$HSMQ_SRUN_MPI" --nodes="$HSMQ_NODES" --ntasks="$ranks"
         --ntasks-per-node="$HSMQ_RANKS_PER_NODE"
         --cpus-per-task=$((HSMQ_CORES_PER_RANK * cpus_per_core))
-        --distribution=block:block --cpu-bind=cores --kill-on-bad-exit)
+        --distribution="block:$within_node" --cpu-bind=cores --kill-on-bad-exit)
 elif [[ $(mpirun --version) == *"Open MPI"* ]]; then
     launch=(mpirun -np "$ranks" --map-by "ppr:$HSMQ_RANKS_PER_NODE:node:PE=$HSMQ_CORES_PER_RANK"
         --bind-to core)

@@ -5,6 +5,7 @@ finished measurement. Each appears whole or not at all, so a study may be cut of
 """
 
 import argparse
+import hashlib
 import json
 import math
 import os
@@ -17,9 +18,12 @@ from typing import Any, NamedTuple
 
 import study_report
 
-FORMAT = 1
+FORMAT = 2
 JOBS = Path(__file__).resolve().parent
 TRIALS = 16  # enough for hsmq to find its best partition worth making
+SAMPLING = ("--samples", 8, "--trials", 5)
+INPUT_OPTIONS = ("--sources", "--queries", "--targets", "--coords", "--partition")
+ANSWERS = ("vertices", "arcs", "reached", "distance_sum", "total_weight", "components")
 
 
 class StudyError(Exception):
@@ -84,34 +88,90 @@ def store(path: Path, value: Any) -> None:
     draft.replace(path)
 
 
-def open_study(options: argparse.Namespace) -> None:
+def named(options: list[str], *names: str) -> list[str]:
+    """The values that a command's options give for these names."""
+    words = [part for word in options
+             for part in (word.split("=", 1) if word.startswith("--") else [word])]
+    return [value for name, value in zip(words, words[1:]) if name in names]
+
+
+def fingerprint(path: Path, known: Any = None) -> Any:
+    """A file that has not been touched since `known` is not read again."""
+    facts = path.stat()
+    stamp = [facts.st_size, facts.st_mtime_ns, facts.st_ctime_ns]
+    if known and known["stamp"] == stamp:
+        return known
+    digest = hashlib.sha256()
+    with path.open("rb") as file:
+        while block := file.read(1 << 20):
+            digest.update(block)
+    return {"stamp": stamp, "sha256": digest.hexdigest()}
+
+
+def check_inputs(directory: Path, study: Any) -> None:
+    for name, known in study.get("inputs", {}).items():
+        # An absent file is no change: the report can be made without it, and a run will say so.
+        now = fingerprint(Path(name), known) if Path(name).is_file() else known
+        if now["sha256"] != known["sha256"]:
+            raise StudyError(f"{name} has changed since the study in {directory} began, so its "
+                             "points could not be compared; name a new directory")
+        study["inputs"][name] = now
+
+
+def check_answer(directory: Path, point: Any) -> None:
+    """All points of a strong study solve one problem. Format 1 has no other sign of a change."""
+    for path in directory.glob("points/*.json"):
+        earlier, now = json.loads(path.read_text())["run"], point["run"]
+        for key in ANSWERS:
+            if key in earlier and not math.isclose(float(earlier[key]), float(now[key]),
+                                                   rel_tol=1e-12):
+                raise StudyError(f"the graph has changed since the study in {directory} began: "
+                                 f"{key} was {earlier[key]} and is {now[key]}; name a new "
+                                 "directory")
+
+
+def open_study(options: argparse.Namespace) -> Any:
     """Starts the study, or makes sure that the one to be resumed is the same."""
-    subject = [options.graph] if options.mode == "strong" else [options.kind, str(options.scale)]
-    study = {"format": FORMAT, "mode": options.mode,
-             "arguments": [options.command, *subject, *options.options]}
+    graphs = [options.graph] if "graph" in options else []
+    subject = [str(getattr(options, key)) for key in ("graph", "kind", "scale") if key in options]
+    study = {"mode": options.mode, "arguments": [options.command, *subject, *options.options]}
     path = options.directory / "study.json"
     points = options.directory / "points"
     points.mkdir(parents=True, exist_ok=True)
     if not any(points.glob("*.json")):
-        store(path, study)
-    elif (earlier := json.loads(path.read_text())) != study:
-        raise StudyError(f"{options.directory} holds another study ({earlier['mode']} "
-                         f"{' '.join(earlier['arguments'])}); name a new directory")
+        names = graphs + named(options.options, *INPUT_OPTIONS)
+        inputs = {name: fingerprint(Path(name)) for name in names if Path(name).is_file()}
+        store(path, {"format": FORMAT, **study, "inputs": inputs})
+    stored = json.loads(path.read_text())
+    if stored["format"] > FORMAT:
+        raise StudyError(f"{options.directory} was made by a later release of hsmq; use that")
+    if any(stored[key] != study[key] for key in study):
+        raise StudyError(f"{options.directory} holds another study ({stored['mode']} "
+                         f"{' '.join(stored['arguments'])}); name a new directory")
+    check_inputs(options.directory, stored)
+    return stored
 
 
-def graph_for(options: argparse.Namespace, shape: Shape, whole: Shape) -> Path:
+def workload(options: argparse.Namespace, study: Any, shape: Shape, whole: Shape) -> list[object]:
+    """The command for one point, with the defaults that the user's options may override."""
+    growth = round(math.log2(shape.cores)) if options.mode == "weak" else 0
+    if options.command == "graph500":
+        return ["graph500", "--scale", options.scale + growth, "--kernel", "sssp"]
     if options.mode == "strong":
-        return Path(options.graph)
-    scale = options.scale + round(math.log2(shape.cores))
-    path: Path = options.directory / f"{options.kind}-{scale}.hsg"
-    if not path.exists():
-        launch(whole._replace(nodes=1), "generate", options.kind, "--scale", scale, "-o", path)
-    return path
+        graph = Path(options.graph)
+    else:
+        scale = options.scale + growth
+        graph = options.directory / f"{options.kind}-{scale}.hsg"
+        if not graph.exists():
+            launch(whole, "generate", options.kind, "--scale", scale, "-o", graph)
+    # Format 1 searched from the first vertex, and a study keeps its method.
+    sampled = (study["format"] > 1 and options.command in ("sssp", "bfs") and
+               not named(options.options, "--source", "--sources", "--samples", "-o", "--output"))
+    return [options.command, graph, "--verify", *(SAMPLING if sampled else ("--trials", TRIALS))]
 
 
-def measure(options: argparse.Namespace, shape: Shape, whole: Shape) -> Any:
+def measure(command: list[object], shape: Shape) -> Any:
     """The run, with the hosts, bindings and versions that it had."""
-    graph = graph_for(options, shape, whole)
     threads = ("--threads", shape.threads)
     return {"date": time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime()),
             "job": os.environ.get("SLURM_JOB_ID"),
@@ -119,8 +179,7 @@ def measure(options: argparse.Namespace, shape: Shape, whole: Shape) -> Any:
             "system": f"{os.uname().sysname} {os.uname().release}",
             "nodes": shape.nodes,
             "doctor": launch(shape, "doctor", *threads),
-            "run": launch(shape, options.command, graph, "--trials", TRIALS, "--verify",
-                          "--breakdown", *options.options, *threads)}
+            "run": launch(shape, *command, "--breakdown", *threads)}
 
 
 def processor() -> str:
@@ -135,30 +194,46 @@ def run_study(options: argparse.Namespace) -> None:
         raise StudyError(f"start a study with jobs/{options.mode}.sh")
     whole = Shape(*(int(os.environ[f"HSMQ_{name}"])
                     for name in ("NODES", "RANKS_PER_NODE", "CORES_PER_RANK")))
-    open_study(options)
+    study = open_study(options)
     try:
         for shape in shapes_up_to(whole):
             path = options.directory / "points" / f"{shape}.json"
             print(f"{shape}: {'already done' if path.exists() else 'measuring'}", flush=True)
-            if not path.exists():
-                store(path, measure(options, shape, whole))
+            if path.exists():
+                continue
+            point = measure([*workload(options, study, shape, whole), *options.options], shape)
+            check_inputs(options.directory, study)
+            if options.mode == "strong":
+                check_answer(options.directory, point)
+            store(path, point)
     finally:
         study_report.write(options.directory)
+
+
+def add_workloads(mode: argparse.ArgumentParser, weak: bool) -> None:
+    mode.add_argument("directory", type=Path, help="for the results")
+    commands = mode.add_subparsers(dest="command", required=True)
+    for name in "sssp", "bfs", "astar", "mst", "graph500":
+        command = commands.add_parser(name)
+        if name != "graph500" and weak:
+            command.add_argument("kind", choices=("roads", "grid", "kronecker", "uniform"))
+        if name != "graph500" and not weak:
+            command.add_argument("graph")
+        else:
+            command.add_argument("scale", type=int,
+                                 help=f"2^scale vertices{' for each core' if weak else ''}")
+        command.add_argument("options", nargs=argparse.REMAINDER, help="for the hsmq command")
 
 
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     modes = parser.add_subparsers(dest="mode", required=True)
-    strong, weak = (modes.add_parser(mode, prog=f"jobs/{mode}.sh") for mode in ("strong", "weak"))
-    for mode in strong, weak:
-        mode.add_argument("directory", type=Path, help="for the results")
-        mode.add_argument("command", choices=("sssp", "bfs", "astar", "mst"))
-    strong.add_argument("graph")
-    weak.add_argument("kind", choices=("roads", "grid", "kronecker", "uniform"))
-    weak.add_argument("scale", type=int, help="each core gets 2^scale vertices")
-    for mode in strong, weak:
-        mode.add_argument("options", nargs=argparse.REMAINDER, help="for the hsmq command")
-    return parser.parse_args()
+    for mode in "strong", "weak":
+        add_workloads(modes.add_parser(mode, prog=f"jobs/{mode}.sh"), mode == "weak")
+    options = parser.parse_args()
+    if options.command == "graph500" and "both" in named(options.options, "--kernel"):
+        parser.error("a study has one kernel; give --kernel bfs or --kernel sssp")
+    return options
 
 
 def main() -> int:

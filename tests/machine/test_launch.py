@@ -7,6 +7,7 @@ from hsmq_test import ROOT, Case, main
 
 STAND_INS = {
     "srun": 'echo "$@"',
+    "sinfo": "echo 16 2 4",
     "getconf": "echo 16",  # two hardware threads on each of the cores below
     "lscpu": 'for s in 0 1; do for c in 0 1 2 3; do '
              'case $1 in *CORE) echo $s,$c;; *) echo $s;; esac; done; done',
@@ -26,6 +27,15 @@ class Launch(Case):
     def test_a_rank_gets_a_socket_however_slurm_counts(self):
         self.assertIn("--cpus-per-task=8", self.srun_options(cpus=16))
         self.assertIn("--cpus-per-task=4", self.srun_options(cpus=8))
+
+    def test_cores_are_counted_from_the_allocation(self):
+        job = "export SLURM_JOB_NODELIST='node[1-4]' SLURM_JOB_CPUS_PER_NODE="
+        for granted, wanted in (("'16(x4)'", {"--cpus-per-task=8", "--distribution=block:block"}),
+                                ("'16,14(x3)'", {"--cpus-per-task=6", "--ntasks-per-node=2",
+                                                 "--distribution=block:cyclic"}),
+                                ("'8(x4)'", {"--cpus-per-task=4", "--ntasks-per-node=2"}),
+                                ("'2(x4)'", {"--cpus-per-task=2", "--ntasks-per-node=1"})):
+            self.assertLessEqual(wanted, set(self.srun_options(16, job + granted)))
 
     def test_the_submitting_shell_leaves_the_shape_to_the_job(self):
         self.assertIn("--nodes=4", self.srun_options(16, "source jobs/site.bash"))

@@ -4,7 +4,9 @@ set(here ${CMAKE_CURRENT_SOURCE_DIR})
 hsmq_add_test_program(test_movable_tasks test_movable_tasks.c)
 hsmq_add_test(rig_itself COMMAND ${python} ${here}/test_rig.py)
 hsmq_add_test(rig_2_hosts COMMAND ${here}/hosts.sh ${python} ${here}/test_two_hosts.py)
-hsmq_add_test(rig_slurm COMMAND ${here}/slurm.sh ${python} ${here}/test_slurm.py)
+hsmq_add_test(rig_slurm COMMAND ${here}/slurm.sh ${python} ${here}/test_slurm.py Slurm)
+hsmq_add_test(rig_slurm_reserved_cores COMMAND env RIG_NODE_OPTIONS=CoreSpecCount=1 ${here}/slurm.sh
+              ${python} ${here}/test_slurm.py ReservedCores)
 
 set(exactness ${python} ${here}/test_exactness.py)
 add_dependencies(every_mpi_programs hsmq_cli test_movable_tasks)

@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Usage: tests/rigs/slurm.sh COMMAND...
 #
+# RIG_NODE_OPTIONS holds further words for the nodes in slurm.conf, such as CoreSpecCount=1.
 # Runs COMMAND on the login node of a private Slurm cluster, whose two nodes are hosts of hosts.sh.
 # It shares no key, port or file with a Slurm that the machine may have.
 # Exits with COMMAND's status, or with 77 where it cannot run.
@@ -44,7 +45,7 @@ SelectTypeParameters=CR_Core
 SchedulerParameters=batch_sched_delay=0,sched_interval=1,sched_min_interval=0
 MessageTimeout=60
 ReturnToService=2
-NodeName=host[1-2] $(slurmd -C | grep -o 'CPUs=.*ThreadsPerCore=[0-9]*')
+NodeName=host[1-2] $(slurmd -C | grep -o 'CPUs=.*ThreadsPerCore=[0-9]*') ${RIG_NODE_OPTIONS:-}
 PartitionName=all Nodes=ALL Default=YES State=UP
 END
 

@@ -13,7 +13,7 @@ from hsmq_test import ROOT, TIMEOUT, Case, main, read_table, run
 ENDED = {"COMPLETED", "FAILED", "CANCELLED", "TIMEOUT"}
 
 
-class Slurm(Case):
+class Cluster(Case):
     def setUp(self):
         super().setUp()
         self.graph = self.directory / "roads.gr"
@@ -57,6 +57,21 @@ class Slurm(Case):
         with (self.directory / name / "results.csv").open() as file:
             return list(csv.DictReader(file))
 
+
+class ReservedCores(Cluster):
+    """Under CoreSpecCount=1."""
+
+    def test_the_scripts_leave_the_reserved_core_alone(self):
+        if cores() < 2:
+            self.skipTest("this takes two cores")
+        log = self.finish(self.submit("run.sh", "sssp", self.graph, "--source", 7, "--json", "-o",
+                                      "distances", HSMQ_CORES_PER_RANK=""))
+        self.assertEqual(json.JSONDecoder().raw_decode(log[log.index("{"):])[0]["threads"],
+                         cores(limit=1 << 20) - 1)
+        self.check_distances("distances", 7)
+
+
+class Slurm(Cluster):
     def test_one_run_with_either_launcher(self):
         for launcher in "srun", "mpirun":
             log = self.finish(self.submit("run.sh", "sssp", self.graph, "--source", 7, "--json",
@@ -70,7 +85,8 @@ class Slurm(Case):
         for source, preparations in (3, ["convert", "partition"]), (5, []):
             log = self.finish(self.submit("queries.sh", "sssp", self.graph, "--source", source,
                                           "-o", "distances"))
-            self.assertEqual(re.findall(r"(?m)^srun .*/hsmq (\w+)", log), [*preparations, "sssp"])
+            self.assertEqual(re.findall(r"(?m)^srun .* --nodes=2 .*/hsmq (\w+)", log),
+                             [*preparations, "sssp"])
             self.check_distances("distances", source)
 
     def test_strong_scaling_resumes_after_being_cut_off(self):
@@ -91,7 +107,9 @@ class Slurm(Case):
         self.check_distances("distances", 9)
 
     def test_weak_scaling_grows_the_graph(self):
-        self.finish(self.submit("weak.sh", "weak", "bfs", "grid", 10, HSMQ_CORES_PER_RANK="1"))
+        log = self.finish(self.submit("weak.sh", "weak", "bfs", "grid", 10, "--samples", 2,
+                                      "--trials", 2, HSMQ_CORES_PER_RANK="1"))
+        self.assertEqual(re.findall(r"(?m)^srun .* --nodes=(\d) .*/hsmq generate", log), ["2", "2"])
         self.assertEqual([(row["nodes"], row["vertices"]) for row in self.study("weak")],
                          [("1", "1024"), ("2", "2048")])
 
@@ -104,9 +122,9 @@ class Slurm(Case):
         run("--mpi=none", "--ntasks=1", os.environ["HSMQ"], "sssp", self.graph, program="srun")
 
 
-def cores():
+def cores(limit=2):
     listing = subprocess.check_output(["lscpu", "--parse=SOCKET,CORE"], text=True)
-    return min(2, len({line for line in listing.splitlines() if line[0] != "#"}))
+    return min(limit, len({line for line in listing.splitlines() if line[0] != "#"}))
 
 
 if __name__ == "__main__":
