@@ -14,9 +14,23 @@ COLOURS = {"useful": "tab:blue", "work": "tab:blue", "network": "tab:red", "mpi"
            "cut": "tab:green", "other": "tab:orange", "stealing": "tab:orange"}
 
 
+def tick_labels(counts: list[int]) -> list[str]:
+    """The last, and as many before it as there is room for."""
+    step = (len(counts) + 5) // 6
+    return [str(count) if (len(counts) - 1 - place) % step == 0 else ""
+            for place, count in enumerate(counts)]
+
+
+def scale_to_fit(axes: Any, values: list[float], unit: str = "") -> None:
+    if values and max(values) > 20 * min(values) > 0:
+        axes.set_ylim(min(values) / 2, max(values) * 2)
+        axes.set_yscale("log")
+    axes.yaxis.set_major_formatter(EngFormatter(unit))
+
+
 def label_cores(axes: Any, counts: list[int], title: str) -> None:
     axes.set_xscale("log", base=2)
-    axes.set_xticks(counts, [str(count) for count in counts])
+    axes.set_xticks(counts, tick_labels(counts))
     axes.minorticks_off()
     axes.set(title=title, xlabel="cores")
     axes.set_ylim(0, axes.get_ylim()[1] * 1.1)
@@ -46,7 +60,7 @@ def stack(axes: Any, rows: list[Row], labels: dict[str, str], suffix: str, title
         shares = [row[name + suffix] or 0 for row in rows]
         axes.bar(places, shares, bottom=below, label=label, color=COLOURS[name])
         below = [base + share for base, share in zip(below, shares)]
-    axes.set_xticks(places, [str(row["cores"]) for row in rows])
+    axes.set_xticks(places, tick_labels([row["cores"] for row in rows]))
     axes.set(title=title, xlabel="cores", ylim=(0, 1))
     legend_below(axes)
 
@@ -74,15 +88,13 @@ def scaling_page(title: str, rows: list[Row]) -> Any:
     speedup.set_yscale("log", base=2)
     speedup.yaxis.set_major_formatter(ScalarFormatter())
     speedup.legend()
-    teps.yaxis.set_major_formatter(EngFormatter())
+    scale_to_fit(teps, [row["teps"] for row in rows if row["teps"]])
     legend_below(work)
     legend_below(traffic)
     stack(lost, rows, LOSSES, "_loss", "Why it loses")
     stack(spent, rows, ACTIVITIES, "_share", "Inside the scheduler's runs")
     for axes in efficiency, traffic, lost, spent:
         axes.yaxis.set_major_formatter(PercentFormatter(1))
-    for axes in figure.axes:
-        axes.tick_params("x", labelrotation=45 if len(rows) > 8 else 0)
     return figure
 
 
@@ -101,11 +113,11 @@ def by_rank(axes: Any, title: str, layers: list[tuple[str, str, list[float]]]) -
 
 
 def by_source(axes: Any, points: list[Any]) -> None:
-    for point in points:
-        seconds = [query["seconds"] for query in point["run"]["queries"]]
-        axes.plot([cores(point)] * len(seconds), seconds, "_", markersize=14, color="tab:blue")
+    counts, seconds = zip(*((cores(point), query["seconds"]) for point in points
+                            for query in point["run"]["queries"]))
+    axes.plot(counts, seconds, "_", markersize=10)
     label_cores(axes, [cores(point) for point in points], "Each source's fastest trial")
-    axes.yaxis.set_major_formatter(EngFormatter("s"))
+    scale_to_fit(axes, list(seconds), "s")
 
 
 def ranks_page(points: list[Any]) -> Any:
