@@ -1,151 +1,158 @@
-/* Clusters that grow across ranks. In each round a free vertex joins a neighbour's cluster, or by a
- * chance that doubles from round to round starts its own. Early starters thus grow large and late
- * ones fill the gaps. The rank of a cluster's seed then splits it if it is too large, as a hub's
- * will be. Nothing depends on the number of ranks. */
+/* What ranks tell each other about clusters. A rank speaks once for all its members of one. */
 #include "partition/coarsen.h"
 
-#include "base/random.h"
-#include "comm/chunks.h"
-#include "comm/collective.h"
 #include "comm/route.h"
+#include "graph/dictionary.h"
+#include "graph/sort.h"
 
 #include <string.h>
 
 #define WHAT "coarsening the graph"
-#define FREE UINT32_MAX
 
-enum {
-    MOST_ROUNDS = 10,
-    LONERS = 64 /* vertices without arcs join those of so many near numbers */
-};
+/* The clusters that a rank's vertices are in. */
+typedef struct roll {
+    uint32_t *names;
+    size_t count;
+    hsmq_route *route; /* to the slices of the names */
+} roll;
 
-typedef struct growth {
-    const hsmq_rows *rows;
-    const uint32_t *seeds; /* after the last round */
-    uint32_t *next_seeds;
-    unsigned rounds_left;
-} growth;
-
-static uint32_t choose_seed(const growth *self, uint32_t row)
+static bool list_names(hsmq_level *level, roll *self)
 {
-    const hsmq_rows *rows = self->rows;
-    uint32_t number = rows->first + row;
-    if (hsmq_rows_degree(rows, row) == 0)
-        return number - number % LONERS;
-    uint32_t seed = FREE;
-    for (uint64_t arc = rows->first_arc[row]; arc < rows->first_arc[row + 1]; arc++)
-        seed = HSMQ_MIN_OF(seed, self->seeds[rows->heads[arc]]);
-    uint64_t odds = UINT64_C(1) << self->rounds_left;
-    return seed == FREE && (hsmq_mix(number + UINT64_C(1)) & (odds - 1)) == 0 ? number : seed;
-}
-
-static void grow_chunk(void *argument, uint64_t begin, uint64_t end)
-{
-    const growth *self = argument;
-    for (uint32_t row = (uint32_t)begin; row < end; row++)
-        self->next_seeds[row] =
-            self->seeds[row] == FREE ? choose_seed(self, row) : self->seeds[row];
-}
-
-/* So few rounds that on a plane even the first cluster will not have to be split. */
-static unsigned count_rounds(const hsmq_level *level, uint32_t most_size)
-{
-    uint64_t members = most_size * level->graph->rows.total_vertices / level->original_vertices;
-    unsigned rounds = 2;
-    while (rounds < MOST_ROUNDS && 2 * rounds * rounds <= members)
-        rounds++;
-    return rounds;
-}
-
-/* Leaves the number of each vertex's seed in `seeds`. */
-static hsmq_status grow(hsmq_graph *graph, unsigned rounds, uint32_t *seeds, hsmq_error *error)
-{
-    uint32_t *spare = hsmq_graph_alloc(graph, sizeof *spare);
-    hsmq_status status = hsmq_agree_on_memory(graph->context, spare, WHAT, error);
-    uint32_t *turns[] = {seeds, spare};
-    if (!status)
-        memset(turns[rounds % 2], 0xff,
-               ((size_t)graph->rows.count + graph->halo.ghosts) * sizeof *seeds);
-    while (!status && rounds-- > 0) {
-        growth self = {&graph->rows, turns[(rounds + 1) % 2], turns[rounds % 2], rounds};
-        hsmq_for_chunks(graph->context, graph->rows.count, HSMQ_GRAIN, grow_chunk, &self);
-        status = hsmq_graph_update_ghosts(graph, self.next_seeds, sizeof *seeds, error);
+    enum {
+        RECENT = 1024 /* neighbouring vertices are mostly in the same few clusters */
+    };
+    struct {
+        uint32_t name, entry;
+    } recent[RECENT];
+    memset(recent, 0xff, sizeof recent);
+    hsmq_dictionary names = {0};
+    bool allocated = true;
+    for (uint32_t row = 0, count = level->graph->rows.count; allocated && row < count; row++) {
+        uint32_t name = level->clusters[row],
+                 slot = name * UINT32_C(0x9e3779b1) / (UINT32_MAX / RECENT + 1);
+        if (recent[slot].name != name) {
+            recent[slot].name = name;
+            recent[slot].entry = hsmq_dictionary_add_integer(&names, name);
+            allocated = recent[slot].entry != HSMQ_NO_ENTRY;
+        }
+        level->clusters[row] = recent[slot].entry;
     }
-    hsmq_release(spare);
+    self->count = names.count;
+    self->names = allocated ? hsmq_alloc(names.count, sizeof *self->names) : NULL;
+    for (size_t i = 0; self->names && i < names.count; i++)
+        self->names[i] = (uint32_t)names.keys[i];
+    hsmq_dictionary_free(&names);
+    return self->names;
+}
+
+/* Replaces each owned vertex's cluster, which is below `total`, by its place in the roll. */
+static hsmq_status call_roll(hsmq_level *level, uint64_t total, roll *self, hsmq_error *error)
+{
+    hsmq_context *context = level->graph->context;
+    *self = (roll){0};
+    hsmq_status status = hsmq_agree_on_memory(context, list_names(level, self), WHAT, error);
+    return status ? status
+                  : hsmq_route_to_slices(context, total, self->names, self->count, &self->route,
+                                         error);
+}
+
+static void free_roll(roll *self)
+{
+    hsmq_route_destroy(self->route);
+    free(self->names);
+}
+
+/* A rank's members of a cluster. It tells their name and their size, and hears the number of the
+ * cluster's first piece, and the size of the members on the ranks before. */
+typedef struct tally {
+    uint32_t cluster, size;
+} tally;
+
+/* Answers the tallies, which are in order of rank, with numbers that start at 0 on this rank. */
+static bool answer_tallies(hsmq_level *level, tally *tallies, size_t count, uint32_t most_size)
+{
+    hsmq_pair *sorted = hsmq_alloc(2 * count, sizeof *sorted);
+    if (!sorted)
+        return false;
+    for (size_t i = 0; i < count; i++)
+        sorted[i] = (hsmq_pair){tallies[i].cluster, i};
+    hsmq_sort_pairs(sorted, sorted + count, count);
+    for (size_t i = 0; i < count;) {
+        uint32_t size = 0;
+        for (uint64_t name = sorted[i].major; i < count && sorted[i].major == name; i++) {
+            tally *next = &tallies[sorted[i].minor];
+            uint32_t before = size;
+            size += next->size;
+            *next = (tally){(uint32_t)level->sizes.count, before};
+        }
+        do {
+            uint32_t piece = HSMQ_MIN_OF(size, most_size);
+            hsmq_array_append(&level->sizes, &piece, 1, sizeof piece);
+            size -= piece;
+        } while (size > 0);
+    }
+    free(sorted);
+    return !level->sizes.failed;
+}
+
+static hsmq_status trade_tallies(hsmq_level *level, const hsmq_route *route, tally *own,
+                                 uint32_t most_size, hsmq_error *error)
+{
+    tally *arrived;
+    hsmq_status status = hsmq_route_send(route, own, sizeof *own, &arrived, error);
+    if (!status)
+        status = hsmq_agree_on_memory(route->context,
+                                      answer_tallies(level, arrived, route->arrivals, most_size),
+                                      WHAT, error);
+    if (!status)
+        status = hsmq_sum_ranks(route->context, level->sizes.count, &level->first_cluster,
+                                &level->cluster_count, error);
+    for (size_t i = 0; !status && i < route->arrivals; i++)
+        arrived[i].cluster += (uint32_t)level->first_cluster;
+    if (!status)
+        status = hsmq_route_reply(route, arrived, sizeof *own, own, error);
+    free(arrived);
     return status;
 }
 
-/* The members of this rank's seeds, in order of number. */
-typedef struct roll {
-    size_t count;
-    uint32_t *seeds;
-    uint32_t *sizes; /* NULL if all are 1 */
-    uint32_t most_size;
-} roll;
-
-/* What a seed has taken in so far. */
-typedef struct tally {
-    uint32_t room; /* in its last cluster */
-    uint32_t next_cluster;
-} tally;
-
-static uint32_t admit(const roll *members, size_t member, tally *seed)
+hsmq_status hsmq_level_number(hsmq_level *level, uint32_t most_size, hsmq_error *error)
 {
-    uint32_t size = members->sizes ? members->sizes[member] : 1;
-    if (size > seed->room) {
-        seed->room = HSMQ_MAX_OF(members->most_size, size);
-        seed->next_cluster++;
-    }
-    seed->room -= size;
-    return seed->next_cluster - 1;
-}
-
-/* Counts each seed's clusters, and then replaces each member's seed by its cluster. */
-static hsmq_status number_clusters(hsmq_level *level, const roll *members, hsmq_error *error)
-{
-    hsmq_context *context = level->graph->context;
     const hsmq_rows *rows = &level->graph->rows;
-    tally *seeds = hsmq_alloc_zeroed(rows->count, sizeof *seeds);
-    hsmq_status status = hsmq_agree_on_memory(context, seeds, WHAT, error);
-    for (size_t i = 0; !status && i < members->count; i++)
-        admit(members, i, &seeds[members->seeds[i] - rows->first]);
-    level->cluster_count = 0;
-    for (uint32_t row = 0; !status && row < rows->count; row++)
-        level->cluster_count += seeds[row].next_cluster;
-
-    uint64_t first = 0;
+    const uint32_t *sizes = level->coarse ? rows->parts : NULL;
+    uint32_t *clusters = level->clusters;
+    roll named;
+    hsmq_status status = call_roll(level, rows->total_vertices, &named, error);
+    tally *tallies = hsmq_alloc(named.count, sizeof *tallies);
     if (!status)
-        status = hsmq_sum_before(context, level->cluster_count, &first, error);
+        status = hsmq_agree_on_memory(level->graph->context, tallies, WHAT, error);
+    for (size_t i = 0; !status && i < named.count; i++)
+        tallies[i] = (tally){named.names[i], 0};
+    for (uint32_t row = 0; !status && row < rows->count; row++)
+        tallies[clusters[row]].size += sizes ? sizes[row] : 1;
+    if (!status)
+        status = trade_tallies(level, named.route, tallies, most_size, error);
+    /* Members fill one piece after another, in order of number. */
     for (uint32_t row = 0; !status && row < rows->count; row++) {
-        uint32_t clusters = seeds[row].next_cluster;
-        seeds[row] = (tally){.next_cluster = (uint32_t)first};
-        first += clusters;
+        tally *own = &tallies[clusters[row]];
+        clusters[row] = own->cluster + (own->size < most_size ? 0 : own->size / most_size);
+        own->size += sizes ? sizes[row] : 1;
     }
-    for (size_t i = 0; !status && i < members->count; i++)
-        members->seeds[i] = admit(members, i, &seeds[members->seeds[i] - rows->first]);
-    hsmq_release(seeds);
-    return status ? status : hsmq_reduce(context, HSMQ_SUM, &level->cluster_count, 1, error);
+    free(tallies);
+    free_roll(&named);
+    return status;
 }
 
-hsmq_status hsmq_level_cluster(hsmq_level *level, uint32_t most_size, hsmq_error *error)
+hsmq_status hsmq_level_look_up(hsmq_level *level, const uint32_t *parts, hsmq_error *error)
 {
-    hsmq_graph *graph = level->graph;
-    hsmq_route *route = NULL;
-    hsmq_status status = grow(graph, count_rounds(level, most_size), level->clusters, error);
+    const hsmq_graph *graph = level->graph;
+    roll named;
+    hsmq_status status = call_roll(level, level->cluster_count, &named, error);
     if (!status)
-        status = hsmq_route_to_ranges(graph->context, graph->starts, level->clusters,
-                                      graph->rows.count, &route, error);
-    roll members = {.count = status ? 0 : route->arrivals, .most_size = most_size};
-    if (!status)
-        status = hsmq_route_send(route, level->clusters, sizeof(uint32_t), &members.seeds, error);
-    if (!status && level->coarse)
-        status = hsmq_route_send(route, graph->rows.parts, sizeof(uint32_t), &members.sizes, error);
-    if (!status)
-        status = number_clusters(level, &members, error);
-    if (!status)
-        status = hsmq_route_reply(route, members.seeds, sizeof(uint32_t), level->clusters, error);
-    hsmq_route_destroy(route);
-    hsmq_release(members.seeds);
-    hsmq_release(members.sizes);
+        status = hsmq_route_look_up(named.route, parts,
+                                    hsmq_rows_slice(graph->context, level->cluster_count).first,
+                                    named.names, error);
+    for (uint32_t row = 0; !status && row < graph->rows.count; row++)
+        level->clusters[row] = named.names[level->clusters[row]];
+    free_roll(&named);
     return status;
 }

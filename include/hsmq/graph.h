@@ -101,6 +101,7 @@ typedef struct hsmq_graph_options {
     uint64_t seed;
     uint64_t expected_queries; /* decides how much preparation pays back; 1 by default */
     uint64_t parts;            /* cut so many, which are dealt to the ranks in turn */
+    bool unsearched; /* it is only to be written or described, so "auto" moves no vertex */
 } hsmq_graph_options;
 
 /* Collective. Reads, partitions and distributes the graph at `path`, or on standard input for "-".
@@ -171,7 +172,7 @@ HSMQ_API const hsmq_share *hsmq_graph_share(const hsmq_graph *graph);
 /* How a graph came to be. Only the library makes these, so members may be added. */
 typedef struct hsmq_graph_origin {
     const char *format;      /* of its file; NULL if it had none */
-    const char *partitioner; /* "metis", "block", "hash" or "stored"; never "auto" */
+    const char *partitioner; /* "metis", "block", "hash", "stored", "tiles" or "clusters" */
     uint64_t parts;
     double load_seconds;      /* on this rank, without the next */
     double partition_seconds; /* cutting, moving vertices to their ranks, and ordering them */

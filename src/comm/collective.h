@@ -44,6 +44,9 @@ hsmq_status hsmq_gather_starts(hsmq_context *context, uint32_t count, uint32_t *
 hsmq_status hsmq_gather_values(hsmq_context *context, const uint64_t *values, size_t count,
                                uint64_t **all, hsmq_error *error);
 
+/* The time that a short message takes between the ranks, as all of them find it. */
+hsmq_status hsmq_measure_latency(hsmq_context *context, double *seconds, hsmq_error *error);
+
 /* Of the counts for so many ranks. Not collective. */
 static inline size_t hsmq_total(const size_t *counts, int ranks)
 {

@@ -1,8 +1,10 @@
 /* Small things that the ranks check, add up and tell each other. */
 #include "comm/collective.h"
 
+#include "base/clock.h"
 #include "comm/wait.h"
 
+#include <math.h>
 #include <unistd.h>
 
 hsmq_status hsmq_check_room(hsmq_context *context, double bytes, const char *what,
@@ -111,4 +113,21 @@ hsmq_status hsmq_gather_values(hsmq_context *context, const uint64_t *values, si
         *all = NULL;
     }
     return status;
+}
+
+/* A reduction takes a message for each doubling of the ranks. One alone may find its messages there
+ * already, so a few are timed together, and the best of several tries leaves out stragglers. */
+hsmq_status hsmq_measure_latency(hsmq_context *context, double *seconds, hsmq_error *error)
+{
+    const int tries = 4, reductions = 4;
+    hsmq_status status = HSMQ_OK;
+    *seconds = INFINITY;
+    for (int try = 0; try < tries; try++) {
+        double start = hsmq_clock_seconds();
+        for (int i = 0; !status && i < reductions; i++)
+            status = hsmq_reduce(context, HSMQ_SUM, &(uint64_t){0}, 1, error);
+        *seconds = fmin(*seconds, hsmq_clock_seconds() - start);
+    }
+    *seconds /= reductions * fmax(ceil(log2(context->ranks)), 1);
+    return status ? status : hsmq_reduce_doubles(context, HSMQ_MAX, seconds, 1, error);
 }

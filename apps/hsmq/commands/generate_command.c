@@ -9,6 +9,7 @@ static hsmq_status generate(session *run, hsmq_graph **graph, hsmq_error *error)
         return hsmq_error_set(error, HSMQ_ERROR_USAGE,
                               "--edge-factor is for kronecker and uniform, not for %s", kind);
     hsmq_graph_options options = session_graph_options(run);
+    options.unsearched = true;
     hsmq_status status =
         hsmq_graph_generate(run->context, kind, scale, edge_factor, &options, graph, error);
     return status == HSMQ_OK ? session_report_graph(run, *graph, error) : status;

@@ -2,10 +2,6 @@
 
 #include "report/picture.h"
 
-enum {
-    QUERIES_OF_A_KEPT_PARTITION = 1000000
-};
-
 hsmq_status parts_load_graph(session *run, hsmq_graph **graph, hsmq_error *error)
 {
     hsmq_graph_options options = session_graph_options(run);
@@ -13,8 +9,7 @@ hsmq_status parts_load_graph(session *run, hsmq_graph **graph, hsmq_error *error
     if (options.parts && options.partition)
         return hsmq_error_set(error, HSMQ_ERROR_USAGE,
                               "a stored partition has its parts already; leave out --parts");
-    if (options.parts)
-        options.expected_queries = QUERIES_OF_A_KEPT_PARTITION;
+    options.unsearched = true;
     return session_load_graph(run, &options, graph, error);
 }
 
