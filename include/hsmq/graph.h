@@ -243,9 +243,10 @@ typedef struct hsmq_vertex_values {
     bool real;                  /* other values are the bits of doubles */
     const hsmq_number *parents; /* may be NULL; HSMQ_NO_NUMBER is written as - */
     const char *prefix;         /* may be NULL; an id for a first column, such as the source's */
+    const hsmq_number *sources; /* may be NULL; written like the parents */
 } hsmq_vertex_values;
 
-/* Writes a tab-separated line `id value [parent]` for each vertex, in order of number. In
+/* Writes a tab-separated line `id value [source] [parent]` for each vertex, in order of number. In
  * an output named .csv, a name that a spreadsheet would take for a formula gets an apostrophe. */
 HSMQ_API hsmq_status hsmq_graph_write_values(const hsmq_graph *graph,
                                              const hsmq_vertex_values *values, hsmq_output *output,

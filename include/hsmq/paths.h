@@ -1,4 +1,5 @@
-/* Shortest paths from one source to every vertex: SSSP and BFS. <hsmq/kernel.h> has the rules.
+/* Shortest paths from a source, or from the nearest of several: SSSP and BFS. <hsmq/kernel.h> has
+ * the rules.
  *
  * Distances are exact, and the same at any ranks, threads and scheduler. A search takes 4 bytes for
  * each vertex and ghost of a rank, or 8 where a distance needs them, and 8 more for a parent. */
@@ -18,9 +19,17 @@ typedef struct hsmq_paths_options {
     bool hops;           /* count arcs, whatever they weigh */
     bool parents;        /* each run also finds a tree of shortest paths */
     bool scheduler_only; /* take no short cut past the scheduler, so as to compare schedulers */
+
+    /* With either of these, a run and its rows cost what it explores. It stops once the targets are
+     * settled, and leaves the vertices beyond the limit unreached. */
+    const hsmq_number *targets;
+    size_t target_count;
+    double limit; /* counts only if `limited`; a vertex at just this distance is reached */
+    bool limited;
 } hsmq_paths_options;
 
-/* Collective. Fails with HSMQ_ERROR_INPUT for a negative weight, unless it counts hops. */
+/* Collective. Fails with HSMQ_ERROR_INPUT for a negative weight, unless it counts hops, and with
+ * HSMQ_ERROR_USAGE for a target that the graph lacks or a negative limit. */
 HSMQ_API hsmq_status hsmq_paths_create(hsmq_context *context, hsmq_graph *graph,
                                        const hsmq_paths_options *options, hsmq_paths **search,
                                        hsmq_error *error);
@@ -32,8 +41,13 @@ HSMQ_API void hsmq_paths_destroy(hsmq_paths *search);
  * HSMQ_ERROR_INPUT if a distance is too large for 64 bits or, on real weights, for a double. */
 HSMQ_API hsmq_status hsmq_paths_run(hsmq_paths *search, hsmq_number source, hsmq_error *error);
 
+/* Collective. Likewise, in one search from all of `sources`, of which there is at least one. Each
+ * vertex gets its nearest; a tie goes to the earlier in the list. */
+HSMQ_API hsmq_status hsmq_paths_run_nearest(hsmq_paths *search, const hsmq_number *sources,
+                                            size_t count, hsmq_error *error);
+
 /* Collective. Gives `root` the distance of each vertex, as hsmq_graph_gather would. Integers above
- * 2^53 are rounded. */
+ * 2^53 are rounded. Fails with HSMQ_ERROR_USAGE if the search has targets: take its rows. */
 HSMQ_API hsmq_status hsmq_paths_distances(const hsmq_paths *search, int root, double *distances,
                                           hsmq_error *error);
 
@@ -46,7 +60,24 @@ HSMQ_API hsmq_status hsmq_paths_integer_distances(const hsmq_paths *search, int 
 HSMQ_API hsmq_status hsmq_paths_parents(const hsmq_paths *search, int root, hsmq_number *parents,
                                         hsmq_error *error);
 
-/* Collective. Counts the vertices that were reached, which a serial search expands once each. */
+/* Likewise for each vertex's source, or HSMQ_NO_NUMBER. */
+HSMQ_API hsmq_status hsmq_paths_sources(const hsmq_paths *search, int root, hsmq_number *sources,
+                                        hsmq_error *error);
+
+typedef struct hsmq_paths_row {
+    hsmq_number vertex, source,
+        parent; /* the last is HSMQ_NO_NUMBER without the option `parents` */
+    double distance;
+    uint64_t integer_distance; /* HSMQ_UNREACHED on real weights too */
+} hsmq_paths_row;
+
+/* Collective. Gives `root` a row for each target, in their order, or without targets for each
+ * vertex that was reached, in order of number. Every rank frees `*rows`. Fails with
+ * HSMQ_ERROR_USAGE for a bad root. */
+HSMQ_API hsmq_status hsmq_paths_rows(const hsmq_paths *search, int root, hsmq_paths_row **rows,
+                                     size_t *count, hsmq_error *error);
+
+/* Collective. Counts the vertices that were settled, which a serial search expands once each. */
 HSMQ_API hsmq_status hsmq_paths_count(const hsmq_paths *search, uint64_t *reached,
                                       hsmq_error *error);
 

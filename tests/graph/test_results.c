@@ -147,8 +147,8 @@ static void expect_values(const char *text, const uint64_t *values, bool real, c
             own[v] = values[hsmq_graph_number(graph, v)];
             parents[v] = hsmq_graph_number(graph, v) - 1;
         }
-        hsmq_vertex_values columns = {sizeof columns, owned ? own : NULL, real,
-                                      owned ? parents : NULL, prefix};
+        hsmq_vertex_values columns = {
+            sizeof columns, owned ? own : NULL, real, owned ? parents : NULL, prefix, NULL};
         hsmq_output *output = open_output(scratch("values"));
         expect_ok(hsmq_graph_write_values(graph, &columns, output, &failure));
         commit(output);

@@ -1,6 +1,8 @@
-hsmq_add_test_program(test_verify test_verify.c)
-hsmq_add_test(paths_verify_1 LABELS sanitize COMMAND test_verify)
-hsmq_add_test(paths_verify_3 RANKS 3 LABELS sanitize COMMAND test_verify)
+foreach(subject region verify)
+  hsmq_add_test_program(test_${subject} test_${subject}.c)
+  hsmq_add_test(paths_${subject}_1 LABELS sanitize COMMAND test_${subject})
+  hsmq_add_test(paths_${subject}_3 RANKS 3 LABELS sanitize COMMAND test_${subject})
+endforeach()
 
 hsmq_add_test(dense_paths COMMAND ${Python3_EXECUTABLE} ${CMAKE_CURRENT_SOURCE_DIR}/test_dense.py)
 

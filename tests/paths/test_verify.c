@@ -24,12 +24,14 @@ static const int64_t weights[ARCS] = {2, 9, 3, 0, 0, 0, 0, 4, 0, 0, 0, 0, 1};
 typedef struct result {
     uint64_t distances[VERTICES];
     hsmq_number parents[VERTICES];
+    uint64_t places[VERTICES], radius;
+    bool also_from_9, up_to_5; /* a second source, and a target */
 } result;
 
-static const result shortest = {{0, 2, 5, 5, 5, 9, 0, FAR, FAR, FAR},
-                                {0, 0, 1, 2, 3, 4, 0, NONE, NONE, NONE}};
-static const result fewest_hops = {{0, 1, 1, 2, 3, 4, 1, FAR, FAR, FAR},
-                                   {0, 0, 0, 2, 3, 4, 0, NONE, NONE, NONE}};
+static const result shortest = {.distances = {0, 2, 5, 5, 5, 9, 0, FAR, FAR, FAR},
+                                .parents = {0, 0, 1, 2, 3, 4, 0, NONE, NONE, NONE}};
+static const result fewest_hops = {.distances = {0, 1, 1, 2, 3, 4, 1, FAR, FAR, FAR},
+                                   .parents = {0, 0, 0, 2, 3, 4, 0, NONE, NONE, NONE}};
 
 static hsmq_context *context;
 static hsmq_error error;
@@ -53,11 +55,20 @@ static hsmq_status check(hsmq_graph *graph, bool hops, const result *whole, bool
     result own;
     for (hsmq_vertex vertex = 0; vertex < hsmq_graph_share(graph)->owned; vertex++) {
         own.distances[vertex] = whole->distances[hsmq_graph_number(graph, vertex)];
+        own.places[vertex] = whole->places[hsmq_graph_number(graph, vertex)];
         own.parents[vertex] = whole->parents[hsmq_graph_number(graph, vertex)];
     }
-    certificate claim = {
-        .hops = hops, .distances = own.distances, .parents = parents ? own.parents : NULL};
-    assert_int_equal(hsmq_graph_locate(graph, &(hsmq_number){0}, 1, &claim.source, NULL), HSMQ_OK);
+    hsmq_home homes[3];
+    assert_int_equal(hsmq_graph_locate(graph, (hsmq_number[]){0, 9, 5}, 3, homes, NULL), HSMQ_OK);
+    certificate claim = {.hops = hops,
+                         .sources = homes,
+                         .source_count = whole->also_from_9 ? 2 : 1,
+                         .targets = homes + 2,
+                         .target_count = whole->up_to_5,
+                         .radius = whole->radius ? whole->radius : HSMQ_NO_BOUND,
+                         .distances = own.distances,
+                         .parents = parents ? own.parents : NULL,
+                         .places = whole->also_from_9 ? own.places : NULL};
     return hsmq_paths_certify(context, graph, &claim, &error);
 }
 
@@ -134,6 +145,37 @@ static void a_sum_that_wraps_is_no_distance(void **state)
     hsmq_graph_destroy(graph);
 }
 
+static void a_search_that_ends_early_must_be_whole_up_to_there(void **state)
+{
+    result near = shortest;
+    near.distances[5] = FAR;
+    near.parents[5] = NONE;
+    near.radius = 9;
+    expect_only(*state, BY_WEIGHT, &near);
+    near.up_to_5 = true;
+    assert_int_equal(check(*state, BY_WEIGHT, &near, false), HSMQ_ERROR_VERIFICATION);
+    assert_non_null(strstr(error.message, "vertex 5 is a target"));
+    near.up_to_5 = false;
+    near.radius = 10;
+    assert_int_equal(check(*state, BY_WEIGHT, &near, false), HSMQ_ERROR_VERIFICATION);
+}
+
+/* Vertex 1 is one hop from both sources. */
+static void only_the_earliest_of_the_nearest_sources_passes(void **state)
+{
+    result right = fewest_hops;
+    right.also_from_9 = true;
+    right.distances[9] = 0;
+    right.places[9] = 1;
+    assert_int_equal(check(*state, BY_HOPS, &right, false), HSMQ_OK);
+    for (size_t vertex = 0; vertex < VERTICES; vertex++) {
+        result wrong = right;
+        wrong.places[vertex] ^= 1;
+        if (right.distances[vertex] != FAR)
+            assert_int_equal(check(*state, BY_HOPS, &wrong, false), HSMQ_ERROR_VERIFICATION);
+    }
+}
+
 static int set_up(void **state)
 {
     if (hsmq_context_create(&context, NULL) != HSMQ_OK)
@@ -156,6 +198,8 @@ int main(void)
         cmocka_unit_test(real_distances_must_match_to_the_last_bit),
         cmocka_unit_test(a_cycle_of_weight_zero_cannot_support_itself),
         cmocka_unit_test(a_sum_that_wraps_is_no_distance),
+        cmocka_unit_test(a_search_that_ends_early_must_be_whole_up_to_there),
+        cmocka_unit_test(only_the_earliest_of_the_nearest_sources_passes),
     };
     return cmocka_run_group_tests(tests, set_up, tear_down);
 }

@@ -132,7 +132,7 @@ static void digest_distances(trial *run, const hsmq_paths *search)
 {
     hsmq_vertex owned = search->share.owned;
     uint64_t *distances = must_alloc(owned + (size_t)1, sizeof *distances);
-    hsmq_paths_copy_labels(search, distances);
+    hsmq_paths_copy_column(search, COLUMN_LABELS, distances);
     for (hsmq_vertex v = 0; v < owned; v++) {
         run->needed_tasks += distances[v] != HSMQ_UNREACHED;
         run->checksum += hsmq_mix(hsmq_mix(hsmq_graph_number(search->graph, v)) + distances[v]);

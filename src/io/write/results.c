@@ -55,9 +55,13 @@ static void print_other_id(hsmq_array *page, const namer *self, size_t place)
         print_own_id(page, self, self->others[place]);
 }
 
+enum {
+    ID_COLUMNS = 2 /* after the value: the source, and the parent */
+};
+
 typedef struct value_table {
     hsmq_vertex_values columns; /* of the slice */
-    namer namer;
+    namer namers[ID_COLUMNS];
 } value_table;
 
 static void print_value(hsmq_array *page, uint64_t value, bool real)
@@ -77,16 +81,17 @@ static void print_values(const void *argument, uint64_t begin, uint64_t end, hsm
     const value_table *self = argument;
     for (uint64_t row = begin; row < end; row++) {
         if (self->columns.prefix) {
-            hsmq_print_name(page, self->columns.prefix, self->namer.for_spreadsheet);
+            hsmq_print_name(page, self->columns.prefix, self->namers->for_spreadsheet);
             hsmq_print_char(page, '\t');
         }
-        print_own_id(page, &self->namer, self->namer.slice_start + row);
+        print_own_id(page, self->namers, self->namers->slice_start + row);
         hsmq_print_char(page, '\t');
         print_value(page, self->columns.values[row], self->columns.real);
-        if (self->namer.others) {
-            hsmq_print_char(page, '\t');
-            print_other_id(page, &self->namer, row);
-        }
+        for (const namer *column = self->namers; column < self->namers + ID_COLUMNS; column++)
+            if (column->others) {
+                hsmq_print_char(page, '\t');
+                print_other_id(page, column, row);
+            }
         hsmq_print_char(page, '\n');
     }
 }
@@ -117,18 +122,22 @@ static hsmq_status bring_to_slices(const hsmq_graph *graph, const hsmq_rows *sli
     return status;
 }
 
-/* A rank without vertices may pass no arrays, so the ranks decide together about parents. */
+/* A rank without vertices may pass no arrays, so the ranks decide together which columns there are.
+ */
 static hsmq_status check_columns(const hsmq_graph *graph, const hsmq_vertex_values *given,
-                                 hsmq_vertex_values *columns, bool *with_parents, hsmq_error *error)
+                                 hsmq_vertex_values *columns, uint64_t present[ID_COLUMNS],
+                                 hsmq_error *error)
 {
     hsmq_status status = hsmq_options_read(columns, sizeof *columns, given, error);
-    uint64_t any_parents = columns->parents != NULL;
-    hsmq_status reduced = hsmq_reduce(graph->context, HSMQ_MAX, &any_parents, 1, error);
-    *with_parents = any_parents;
+    present[0] = columns->sources != NULL;
+    present[1] = columns->parents != NULL;
+    hsmq_status reduced = hsmq_reduce(graph->context, HSMQ_MAX, present, ID_COLUMNS, error);
     if (!status && graph->rows.count > 0 &&
-        (!columns->values || (any_parents && !columns->parents)))
-        status = hsmq_error_set(error, HSMQ_ERROR_USAGE, "rank %d has no values or no parents",
-                                graph->context->rank);
+        (!columns->values || (present[0] && !columns->sources) ||
+         (present[1] && !columns->parents)))
+        status = hsmq_error_set(error, HSMQ_ERROR_USAGE, "rank %d has no values or no %s",
+                                graph->context->rank,
+                                present[1] && !columns->parents ? "parents" : "sources");
     return reduced ? reduced : hsmq_agree(graph->context, status, error);
 }
 
@@ -136,29 +145,32 @@ hsmq_status hsmq_graph_write_values(const hsmq_graph *graph, const hsmq_vertex_v
                                     hsmq_output *output, hsmq_error *error)
 {
     hsmq_rows slice = hsmq_rows_slice(graph->context, graph->rows.total_vertices);
-    value_table table = {.namer = {.ids = &graph->ids,
-                                   .slice_start = slice.first,
-                                   .for_spreadsheet = hsmq_is_for_spreadsheet(output)}};
+    const namer plain = {.ids = &graph->ids,
+                         .slice_start = slice.first,
+                         .for_spreadsheet = hsmq_is_for_spreadsheet(output)};
+    value_table table = {.namers = {plain, plain}};
     hsmq_vertex_values *columns = &table.columns;
-    bool with_parents;
-    hsmq_status status = check_columns(graph, values, columns, &with_parents, error);
-    uint64_t *sliced_values = NULL;
-    uint64_t *sliced_parents = NULL;
+    uint64_t present[ID_COLUMNS], *sliced_values = NULL, *sliced[ID_COLUMNS] = {NULL, NULL};
+    hsmq_status status = check_columns(graph, values, columns, present, error);
     if (!status && graph->rows.numbers) {
         status = bring_to_slices(graph, &slice, columns->values, &sliced_values, error);
-        if (!status && with_parents)
-            status = bring_to_slices(graph, &slice, columns->parents, &sliced_parents, error);
         columns->values = sliced_values;
-        columns->parents = sliced_parents;
     }
-    table.namer.others = columns->parents;
-    if (!status && with_parents)
-        status = fetch_other_ids(graph, &table.namer, slice.count, error);
+    const hsmq_number *given[ID_COLUMNS] = {columns->sources, columns->parents};
+    for (int i = 0; i < ID_COLUMNS; i++) {
+        if (!status && present[i] && graph->rows.numbers)
+            status = bring_to_slices(graph, &slice, given[i], &sliced[i], error);
+        table.namers[i].others = graph->rows.numbers ? sliced[i] : given[i];
+        if (!status && present[i])
+            status = fetch_other_ids(graph, &table.namers[i], slice.count, error);
+    }
     if (!status)
         status = hsmq_print_lines(graph->context, slice.count, print_values, &table, output, error);
-    free(table.namer.other_ids);
+    for (int i = 0; i < ID_COLUMNS; i++) {
+        free(table.namers[i].other_ids);
+        free(sliced[i]);
+    }
     free(sliced_values);
-    free(sliced_parents);
     return status;
 }
 

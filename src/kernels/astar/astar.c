@@ -69,14 +69,6 @@ static uint64_t priority_of(const hsmq_astar *search, uint64_t total, hsmq_verte
     return (order < last ? order : last) << search->vertex_bits | vertex;
 }
 
-static void touch(hsmq_astar *search, hsmq_vertex vertex)
-{
-    uint32_t block = vertex / ASTAR_BLOCK;
-    if (!atomic_load_explicit(&search->touched[block], memory_order_relaxed) &&
-        !atomic_exchange(&search->touched[block], true))
-        search->touched_blocks[atomic_fetch_add(&search->touched_count, 1)] = block;
-}
-
 /* Queues `vertex`, on the rank that owns it, if `distance` is its best yet and may lead to a better
  * path than the best known. */
 SPECIALISED void relax(hsmq_astar *search, hsmq_worker *worker, hsmq_vertex vertex,
@@ -92,7 +84,7 @@ SPECIALISED void relax(hsmq_astar *search, hsmq_worker *worker, hsmq_vertex vert
                                                   memory_order_relaxed, memory_order_relaxed))
         if (distance >= known)
             return;
-    touch(search, vertex);
+    touched_add(&search->touched, vertex);
 
     const hsmq_share *share = search->share;
     if (vertex >= share->owned) {
@@ -241,9 +233,8 @@ static void reset_blocks(hsmq_worker *worker, size_t begin, size_t end, void *us
     (void)worker;
     hsmq_astar *search = user;
     for (size_t i = begin; i < end; i++) {
-        size_t block = search->touched_blocks[i];
-        atomic_store_explicit(&search->touched[block], false, memory_order_relaxed);
-        for (size_t v = block * ASTAR_BLOCK; v < (block + 1) * ASTAR_BLOCK; v++) {
+        size_t first = touched_first(&search->touched, i);
+        for (size_t v = first; v < first + TOUCHED_BLOCK; v++) {
             atomic_store_explicit(&search->nodes[v].distance, HSMQ_UNREACHED, memory_order_relaxed);
             atomic_store_explicit(&search->expanded[v], false, memory_order_relaxed);
         }
@@ -252,7 +243,8 @@ static void reset_blocks(hsmq_worker *worker, size_t begin, size_t end, void *us
 
 static void forget_last_query(hsmq_astar *search)
 {
-    hsmq_pool_for(search->pool, atomic_exchange(&search->touched_count, 0), reset_blocks, search);
+    hsmq_pool_for(search->pool, search->touched.count, reset_blocks, search);
+    touched_clear(&search->touched);
     hsmq_array *log;
     for (int index = 0; (log = hsmq_pool_worker_state(search->pool, index)); index++)
         log->count = 0;
@@ -327,9 +319,9 @@ hsmq_status hsmq_astar_measure(const hsmq_astar *search, uint64_t *reached, uint
     if (status)
         return status;
     uint64_t counts[2] = {0, 0};
-    for (size_t i = 0; i < search->touched_count; i++) {
-        uint64_t first = (uint64_t)search->touched_blocks[i] * ASTAR_BLOCK;
-        for (uint64_t v = first; v < first + ASTAR_BLOCK && v < search->share->owned; v++) {
+    for (size_t i = 0; i < search->touched.count; i++) {
+        uint64_t first = touched_first(&search->touched, i);
+        for (uint64_t v = first; v < first + TOUCHED_BLOCK && v < search->share->owned; v++) {
             uint64_t distance = astar_distance_of(search, (hsmq_vertex)v);
             if (distance == HSMQ_UNREACHED)
                 continue;

@@ -67,11 +67,6 @@ static void set_nodes_up(hsmq_worker *worker, size_t begin, size_t end, void *us
     }
 }
 
-static size_t count_blocks(const hsmq_share *share)
-{
-    return ((size_t)share->owned + share->ghosts) / ASTAR_BLOCK + 1;
-}
-
 static hsmq_status fill_nodes(hsmq_astar *search, bool estimate, hsmq_error *error)
 {
     const hsmq_share *share = search->share;
@@ -82,7 +77,7 @@ static hsmq_status fill_nodes(hsmq_astar *search, bool estimate, hsmq_error *err
         status = hsmq_estimate_prepare(search->context, share, search->pool, sites,
                                        &search->weight_per_length, error);
     if (!status)
-        hsmq_pool_for(search->pool, count_blocks(share) * ASTAR_BLOCK, set_nodes_up,
+        hsmq_pool_for(search->pool, search->touched.blocks * TOUCHED_BLOCK, set_nodes_up,
                       &(node_setup){search, sites, count});
     free(sites);
     return status;
@@ -90,15 +85,14 @@ static hsmq_status fill_nodes(hsmq_astar *search, bool estimate, hsmq_error *err
 
 static bool allocate(hsmq_astar *search, bool keep_paths)
 {
-    size_t blocks = count_blocks(search->share);
-    search->nodes = hsmq_alloc(blocks * ASTAR_BLOCK, sizeof *search->nodes);
-    search->expanded = hsmq_alloc(blocks * ASTAR_BLOCK, sizeof *search->expanded);
-    search->touched = calloc(blocks, sizeof *search->touched);
-    search->touched_blocks = hsmq_alloc(blocks, sizeof *search->touched_blocks);
+    if (!touched_init(&search->touched, search->share))
+        return false;
+    size_t blocks = search->touched.blocks;
+    search->nodes = hsmq_alloc(blocks * TOUCHED_BLOCK, sizeof *search->nodes);
+    search->expanded = hsmq_alloc(blocks * TOUCHED_BLOCK, sizeof *search->expanded);
     if (keep_paths)
         search->parents = hsmq_alloc(search->share->owned, sizeof *search->parents);
-    return search->nodes && search->expanded && search->touched && search->touched_blocks &&
-           (search->parents || !keep_paths);
+    return search->nodes && search->expanded && (search->parents || !keep_paths);
 }
 
 hsmq_status hsmq_astar_create(hsmq_context *context, hsmq_graph *graph,
@@ -157,7 +151,6 @@ void hsmq_astar_destroy(hsmq_astar *search)
     free(search->nodes);
     free(search->expanded);
     free(search->parents);
-    free(search->touched);
-    free(search->touched_blocks);
+    touched_release(&search->touched);
     free(search);
 }

@@ -4,15 +4,12 @@
 
 #include "estimate.h"
 #include "kernels/kernel.h"
+#include "kernels/touched.h"
 #include "verify.h"
 
 #include <hsmq/astar.h>
 
 #include <stdatomic.h>
-
-enum {
-    ASTAR_BLOCK = 64 /* nodes that are reset together */
-};
 
 typedef struct astar_task {
     uint64_t priority; /* the estimated total, then the vertex */
@@ -65,10 +62,7 @@ struct hsmq_astar {
     hsmq_astar_result result;
     hsmq_kernel_stats work;
 
-    /* The blocks of nodes that it wrote to, so that the next one need not reset them all. */
-    _Atomic bool *touched;
-    uint32_t *touched_blocks;
-    _Alignas(64) _Atomic size_t touched_count;
+    touched_blocks touched;
 };
 
 /* The pool's handler and on_arrival. */

@@ -120,15 +120,9 @@ static bool allocate_arrays(const hsmq_model_arrays *given, hsmq_model *model)
            model->variable_at && model->first_entry && model->entries;
 }
 
-static uint64_t hash_bytes(uint64_t hash, const void *bytes, size_t size)
-{
-    for (size_t i = 0; i < size; i++)
-        hash = (hash ^ ((const unsigned char *)bytes)[i]) * UINT64_C(0x100000001b3);
-    return hash;
-}
-
 /* Ranks name places in the model to each other, so another model would lead them astray. */
-static hsmq_status check_alike(hsmq_context *context, const hsmq_model *model, hsmq_error *error)
+static hsmq_status check_same_model(hsmq_context *context, const hsmq_model *model,
+                                    hsmq_error *error)
 {
     uint64_t hash = model->variables;
     hash = hash_bytes(hash, model->states, model->variables * sizeof *model->states);
@@ -136,11 +130,7 @@ static hsmq_status check_alike(hsmq_context *context, const hsmq_model *model, h
     hash = hash_bytes(hash, model->first_edge, (model->factors + 1) * sizeof *model->first_edge);
     hash = hash_bytes(hash, model->variable_at, model_edges(model) * sizeof *model->variable_at);
     hash = hash_bytes(hash, model->entries, model->first_entry[model->factors] * sizeof(double));
-    uint64_t extremes[] = {hash, ~hash};
-    hsmq_status status = hsmq_reduce(context, HSMQ_MAX, extremes, 2, error);
-    if (status == HSMQ_OK && extremes[0] != ~extremes[1])
-        return refuse(error, "arrays differ between ranks; give every rank the whole model");
-    return status;
+    return check_alike(context, hash, "the model's arrays", error);
 }
 
 /* Hands the model over, or destroys it after a failure. */
@@ -184,7 +174,7 @@ hsmq_status hsmq_model_build(hsmq_context *context, const hsmq_model_arrays *arr
     if (status == HSMQ_OK)
         status = hsmq_agree(context, copy_arrays(&given, model, last_factor, error), error);
     if (status == HSMQ_OK && hsmq_ranks(context) > 1)
-        status = check_alike(context, model, error);
+        status = check_same_model(context, model, error);
     free(last_factor);
     return finish(status, model, made);
 }

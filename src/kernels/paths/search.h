@@ -2,15 +2,23 @@
 #ifndef HSMQ_KERNELS_PATHS_SEARCH_H
 #define HSMQ_KERNELS_PATHS_SEARCH_H
 
+#include "kernels/touched.h"
 #include "layout.h"
 
 #include <hsmq/paths.h>
 
 /* What each worker notes during a search. */
 typedef struct account {
-    uint64_t arcs;    /* relaxed, while a cutoff is wanted */
-    bool held_back;   /* a vertex that was too far */
+    uint64_t arcs;  /* relaxed, while a cutoff is wanted */
+    bool held_back; /* a vertex that was too far */
 } account;
+
+/* Vertices that all ranks know. */
+typedef struct vertex_list {
+    hsmq_number *numbers;
+    hsmq_home *homes;
+    size_t count;
+} vertex_list;
 
 struct hsmq_paths {
     hsmq_context *context;
@@ -19,7 +27,8 @@ struct hsmq_paths {
     hsmq_paths_options options;
     layout layout;
     hsmq_pool *pool;
-    hsmq_home source;
+    hsmq_home source; /* the first of the next */
+    vertex_list sources, targets;
 
     void *labels;     /* of owned vertices, then of ghosts: the best sent to their owners */
     uint64_t horizon; /* a vertex at or beyond it is labelled, but not expanded */
@@ -30,7 +39,14 @@ struct hsmq_paths {
     atomic_bool *sampled_expansions;
     uint64_t *frontier; /* bfs.c's; a bit for each label */
 
-    hsmq_number *parents; /* of owned vertices; NULL unless the options ask for them */
+    /* region.c's. Both distances are the least that is left out, or HSMQ_NO_BOUND. */
+    touched_blocks *touched; /* NULL without targets and a limit */
+    uint64_t limit, radius;  /* labels below the radius are final, and others mean nothing */
+
+    /* Of owned vertices: parents.c's after a whole search from one source, and else tree.c's. */
+    hsmq_number *parents;
+    _Atomic uint64_t *claims; /* the place of its source in the list, above its parent's number */
+    hsmq_pool *tree_pool;
 
     bool solved;
     hsmq_stats stats;
@@ -49,6 +65,45 @@ static inline size_t paths_label_count(const hsmq_paths *search)
 {
     return (size_t)search->share.owned + search->share.ghosts;
 }
+
+/* The distance of an owned vertex after a run, or HSMQ_UNREACHED. */
+static inline uint64_t paths_distance(const hsmq_paths *search, hsmq_vertex vertex)
+{
+    uint64_t label = label_of(search->labels, vertex, search->layout);
+    return label < search->radius && label != no_label(search->layout) ? label : HSMQ_UNREACHED;
+}
+
+/* The owned vertices that a run may have labelled, as blocks of consecutive ones. */
+typedef struct block {
+    hsmq_vertex begin, end;
+} block;
+
+static inline size_t paths_block_count(const hsmq_paths *search)
+{
+    return search->touched ? search->touched->count : search->share.owned / TOUCHED_BLOCK + 1;
+}
+
+static inline block paths_block(const hsmq_paths *search, size_t index)
+{
+    size_t begin = search->touched ? touched_first(search->touched, index) : index * TOUCHED_BLOCK;
+    size_t end = begin + TOUCHED_BLOCK;
+    return (block){(hsmq_vertex)begin,
+                   end < search->share.owned ? (hsmq_vertex)end : search->share.owned};
+}
+
+/* Whether the run's parents and sources are in `claims`. */
+static inline bool paths_has_claims(const hsmq_paths *search)
+{
+    return search->sources.count > 1 || (search->touched && search->options.parents);
+}
+
+/* paths.c: a loop body that forgets labels, and the step that puts the sources at 0. */
+hsmq_loop_body hsmq_paths_clear;
+void hsmq_paths_label_sources(const hsmq_paths *search);
+
+/* paths.c: whether a short cut pays, and the collective search of the whole graph. */
+bool hsmq_paths_has_short_cut(const hsmq_paths *search);
+hsmq_status hsmq_paths_search_all(hsmq_paths *search, hsmq_error *error);
 
 /* paths.c. Collective: the sum of all workers' accounts. */
 hsmq_status hsmq_paths_sum_accounts(const hsmq_paths *search, account *sum, hsmq_error *error);
@@ -73,7 +128,21 @@ hsmq_status hsmq_bfs_run(hsmq_paths *search, hsmq_error *error);
 /* parents.c. Collective: fills in the parents, from finished labels. */
 hsmq_status hsmq_paths_find_parents(hsmq_paths *search, hsmq_error *error);
 
-/* results.c: copies out the label of each owned vertex, or HSMQ_UNREACHED. */
-void hsmq_paths_copy_labels(const hsmq_paths *search, uint64_t *distances);
+/* region.c. Collective: the search that ends at the targets or the limit. */
+hsmq_status hsmq_paths_search_region(hsmq_paths *search, hsmq_error *error);
+
+/* tree.c. Collective: fills in the claims, from finished labels. */
+hsmq_status hsmq_paths_grow_trees(hsmq_paths *search, hsmq_error *error);
+
+/* results.c: copies out something of each owned vertex. One that is unreached has all ones. */
+typedef enum column {
+    COLUMN_LABELS,
+    COLUMN_DOUBLES,
+    COLUMN_PARENTS,
+    COLUMN_PLACES, /* of their sources in the list */
+    COLUMN_SOURCES
+} column;
+
+void hsmq_paths_copy_column(const hsmq_paths *search, column kind, uint64_t *values);
 
 #endif

@@ -23,6 +23,7 @@ SPECIALISED void push_improvements(const hsmq_paths *search, hsmq_worker *worker
     const hsmq_share *graph = &search->share;
     void *const labels = search->labels;
     const uint64_t horizon = search->horizon;
+    touched_blocks *const touched = search->touched;
     for (size_t i = 0; i < count; i++)
         prefetch_to_write((char *)labels + vertex_in(candidates, i, form) * label_size(form));
     for (size_t i = 0; i < count; i++) {
@@ -30,6 +31,8 @@ SPECIALISED void push_improvements(const hsmq_paths *search, hsmq_worker *worker
         uint64_t distance = distance_in(candidates, i, form), task[2];
         if (!lower_label(labels, vertex, distance, form))
             continue;
+        if (touched)
+            touched_add(touched, vertex);
         if (vertex >= graph->owned) {
             hsmq_home home = graph->ghost_homes[vertex - graph->owned];
             put_task(task, 0, home.vertex, distance, form);

@@ -3,7 +3,9 @@
  * all are supported. One pass over the arcs settles nearly all of them; only arcs that add nothing
  * to the distance need a search, and it is that search which a cycle of weight 0 cannot fool.
  *
- * With parents, only the arc from a vertex's parent can support it, so they are a tree. */
+ * With parents, only the arc from a vertex's parent can support it, so they are a tree. With
+ * several sources, only a vertex with the same source can, and no tight arc may offer an earlier.
+ */
 #include "verify.h"
 
 #include "search.h"
@@ -17,6 +19,8 @@ typedef enum fault {
     TOO_FAR,
     UNSUPPORTED,
     STRAY_PARENT,
+    NOT_EARLIEST,
+    UNSETTLED,
     FAULT_KINDS
 } fault;
 
@@ -26,11 +30,12 @@ typedef struct audit {
     hsmq_context *context;
     hsmq_graph *graph;
     const hsmq_share *share;
-    bool hops;
+    const certificate *claim;
 
     /* Of owned vertices and ghosts. */
     uint64_t *distances;
     hsmq_number *parents; /* NULL if there are none to check */
+    uint64_t *places;     /* likewise */
     bool *supported;
 
     bool *starts_flat_arc; /* of owned vertices: a tight arc leaves it for one just as near */
@@ -52,7 +57,7 @@ static void blame(audit *check, hsmq_vertex vertex, fault kind)
 static uint64_t distance_by(const audit *check, uint64_t from, uint64_t arc)
 {
     const hsmq_share *share = check->share;
-    hsmq_weight_type type = check->hops ? HSMQ_WEIGHT_UNIT : share->weight_type;
+    hsmq_weight_type type = check->claim->hops ? HSMQ_WEIGHT_UNIT : share->weight_type;
     if (type != HSMQ_WEIGHT_F64) {
         uint64_t sum = from + (uint64_t)hsmq_integer_weight(share->weights, type, arc);
         return sum < from ? HSMQ_UNREACHED : sum;
@@ -63,7 +68,8 @@ static uint64_t distance_by(const audit *check, uint64_t from, uint64_t arc)
 
 static bool may_support(const audit *check, hsmq_vertex tail, hsmq_vertex head)
 {
-    return !check->parents || check->parents[head] == hsmq_graph_number(check->graph, tail);
+    return (!check->parents || check->parents[head] == hsmq_graph_number(check->graph, tail)) &&
+           (!check->places || check->places[head] == check->places[tail]);
 }
 
 static void support(audit *check, hsmq_vertex vertex)
@@ -86,8 +92,12 @@ static void check_arcs(audit *check, hsmq_vertex tail)
         hsmq_vertex head = share->heads[arc];
         uint64_t claimed = check->distances[head];
         uint64_t offered = distance_by(check, from, arc);
+        if (offered >= check->claim->radius && check->claim->radius != HSMQ_NO_BOUND)
+            continue;
         if (claimed == HSMQ_UNREACHED || claimed > offered)
             blame(check, head, TOO_FAR);
+        else if (claimed == offered && check->places && check->places[head] > check->places[tail])
+            blame(check, head, NOT_EARLIEST);
         else if (claimed == offered && claimed == from)
             check->starts_flat_arc[tail] = true;
         else if (claimed == offered && may_support(check, tail, head))
@@ -134,13 +144,27 @@ static hsmq_status spread_support(audit *check, hsmq_error *error)
     }
 }
 
-static void check_source(audit *check, hsmq_home source)
+static void check_source(audit *check, hsmq_vertex source, uint64_t place)
 {
-    if (source.rank != hsmq_rank(check->context))
+    uint64_t claimed = check->places ? check->places[source] : place;
+    if (check->distances[source] == 0 && claimed < place)
         return;
-    if (check->distances[source.vertex] != 0 || !may_support(check, source.vertex, source.vertex))
-        blame(check, source.vertex, SOURCE_IS_WRONG);
-    support(check, source.vertex);
+    if (check->distances[source] != 0 || claimed != place || !may_support(check, source, source))
+        blame(check, source, SOURCE_IS_WRONG);
+    support(check, source);
+}
+
+static void check_ends(audit *check)
+{
+    const certificate *claim = check->claim;
+    int rank = hsmq_rank(check->context);
+    for (size_t i = 0; i < claim->source_count; i++)
+        if (claim->sources[i].rank == rank)
+            check_source(check, claim->sources[i].vertex, i);
+    for (size_t i = 0; i < claim->target_count; i++)
+        if (claim->targets[i].rank == rank &&
+            check->distances[claim->targets[i].vertex] == HSMQ_UNREACHED)
+            blame(check, claim->targets[i].vertex, UNSETTLED);
 }
 
 static void check_all_supported(audit *check)
@@ -162,6 +186,8 @@ static hsmq_status give_verdict(audit *check, hsmq_error *error)
         [UNSUPPORTED] = check->parents ? "has no path of its distance through its parents"
                                        : "has no path as short as its distance",
         [STRAY_PARENT] = "is unreached, yet has a parent",
+        [NOT_EARLIEST] = "is as near to an earlier source",
+        [UNSETTLED] = "is a target, yet the search ended before it",
     };
     hsmq_status status = hsmq_reduce(check->context, HSMQ_MIN, &check->first_fault, 1, error);
     if (status != HSMQ_OK || check->first_fault == NO_FAULT)
@@ -178,16 +204,19 @@ static hsmq_status give_verdict(audit *check, hsmq_error *error)
     return status;
 }
 
-static hsmq_status audit_allocate(audit *check, bool with_parents, hsmq_error *error)
+static hsmq_status audit_allocate(audit *check, hsmq_error *error)
 {
+    bool with_parents = check->claim->parents, with_places = check->claim->places;
     const hsmq_share *share = check->share;
     size_t known = (size_t)share->owned + share->ghosts;
     check->distances = hsmq_alloc(known, sizeof *check->distances);
     check->parents = with_parents ? hsmq_alloc(known, sizeof *check->parents) : NULL;
+    check->places = with_places ? hsmq_alloc(known, sizeof *check->places) : NULL;
     check->supported = calloc(known + 1, sizeof *check->supported);
     check->starts_flat_arc = calloc(known + 1, sizeof *check->starts_flat_arc);
     check->pending = hsmq_alloc(share->owned, sizeof *check->pending);
-    bool allocated = check->distances && (check->parents || !with_parents) && check->supported &&
+    bool allocated = check->distances && (check->parents || !with_parents) &&
+                     (check->places || !with_places) && check->supported &&
                      check->starts_flat_arc && check->pending;
     return hsmq_agree_on_memory(check->context, allocated, "the verification", error);
 }
@@ -196,6 +225,7 @@ static void audit_release(audit *check)
 {
     free(check->distances);
     free(check->parents);
+    free(check->places);
     free(check->supported);
     free(check->starts_flat_arc);
     free(check->pending);
@@ -210,9 +240,9 @@ static hsmq_status copy_with_ghosts(audit *check, uint64_t *copy, const uint64_t
     return hsmq_graph_update_ghosts(check->graph, copy, sizeof *copy, error);
 }
 
-static hsmq_status examine(audit *check, hsmq_home source, hsmq_error *error)
+static hsmq_status examine(audit *check, hsmq_error *error)
 {
-    check_source(check, source);
+    check_ends(check);
     for (hsmq_vertex vertex = 0; vertex < check->share->owned; vertex++)
         if (check->distances[vertex] != HSMQ_UNREACHED)
             check_arcs(check, vertex);
@@ -229,15 +259,17 @@ hsmq_status hsmq_paths_certify(hsmq_context *context, hsmq_graph *graph, const c
     audit check = {.context = context,
                    .graph = graph,
                    .share = hsmq_graph_share(graph),
-                   .hops = claim->hops,
+                   .claim = claim,
                    .first_fault = NO_FAULT};
-    hsmq_status status = audit_allocate(&check, claim->parents != NULL, error);
+    hsmq_status status = audit_allocate(&check, error);
     if (status == HSMQ_OK)
         status = copy_with_ghosts(&check, check.distances, claim->distances, error);
     if (status == HSMQ_OK && check.parents)
         status = copy_with_ghosts(&check, check.parents, claim->parents, error);
+    if (status == HSMQ_OK && check.places)
+        status = copy_with_ghosts(&check, check.places, claim->places, error);
     if (status == HSMQ_OK)
-        status = examine(&check, claim->source, error);
+        status = examine(&check, error);
     audit_release(&check);
     return status;
 }
@@ -247,13 +279,29 @@ hsmq_status hsmq_paths_verify(const hsmq_paths *search, hsmq_error *error)
     hsmq_status status = check_solved(search->solved, error);
     if (status != HSMQ_OK)
         return status;
-    uint64_t *distances = hsmq_alloc(search->share.owned, sizeof *distances);
-    status = hsmq_agree_on_memory(search->context, distances, "the verification", error);
-    if (status == HSMQ_OK) {
-        hsmq_paths_copy_labels(search, distances);
-        certificate claim = {search->options.hops, search->source, distances, search->parents};
-        status = hsmq_paths_certify(search->context, search->graph, &claim, error);
+    const column kinds[] = {COLUMN_LABELS, COLUMN_PARENTS, COLUMN_PLACES};
+    const bool wanted[] = {true, search->options.parents, search->sources.count > 1};
+    uint64_t *columns[] = {NULL, NULL, NULL};
+    for (size_t i = 0; i < 3 && status == HSMQ_OK; i++) {
+        if (!wanted[i])
+            continue;
+        columns[i] = hsmq_alloc(search->share.owned, sizeof(uint64_t));
+        status = hsmq_agree_on_memory(search->context, columns[i], "the verification", error);
+        if (status == HSMQ_OK)
+            hsmq_paths_copy_column(search, kinds[i], columns[i]);
     }
-    free(distances);
+    certificate claim = {.hops = search->options.hops,
+                         .sources = search->sources.homes,
+                         .source_count = search->sources.count,
+                         .targets = search->targets.homes,
+                         .target_count = search->radius < search->limit ? search->targets.count : 0,
+                         .radius = search->radius,
+                         .distances = columns[0],
+                         .parents = columns[1],
+                         .places = columns[2]};
+    if (status == HSMQ_OK)
+        status = hsmq_paths_certify(search->context, search->graph, &claim, error);
+    for (size_t i = 0; i < 3; i++)
+        free(columns[i]);
     return status;
 }

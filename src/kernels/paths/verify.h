@@ -9,9 +9,14 @@
 
 typedef struct certificate {
     bool hops;
-    hsmq_home source;
-    const uint64_t *distances;  /* of the owned vertices, as from hsmq_paths_copy_labels */
-    const hsmq_number *parents; /* likewise; NULL to check distances alone */
+    const hsmq_home *sources, *targets; /* the targets must have been reached */
+    size_t source_count, target_count;
+    uint64_t radius; /* nothing is claimed from this distance on; HSMQ_NO_BOUND for all */
+
+    /* Of the owned vertices, as from hsmq_paths_copy_column. The last two may be NULL. */
+    const uint64_t *distances;
+    const hsmq_number *parents;
+    const uint64_t *places;
 } certificate;
 
 /* Collective. Fails with HSMQ_ERROR_VERIFICATION and a message that names a vertex at fault. */
