@@ -174,6 +174,23 @@ static void a_small_query_does_little_work(void **state)
     hsmq_graph_destroy(graph);
 }
 
+static void a_radius_beyond_narrow_labels_leaves_no_target_unsettled(void **state)
+{
+    hsmq_context *context = *state;
+    hsmq_arc_list arcs = {sizeof arcs,       hsmq_rank(context) == 0, &(hsmq_number){0},
+                          &(hsmq_number){1}, &(uint32_t){3000000000}, HSMQ_WEIGHT_U32};
+    hsmq_paths_options options = {
+        .size = sizeof options, .targets = &(hsmq_number){2}, .target_count = 1};
+    hsmq_graph *graph;
+    hsmq_paths *search;
+    assert_int_equal(hsmq_graph_build(context, 100, &arcs, NULL, &graph, NULL), HSMQ_OK);
+    assert_int_equal(hsmq_paths_create(context, graph, &options, &search, NULL), HSMQ_OK);
+    assert_int_equal(hsmq_paths_run(search, 0, NULL), HSMQ_OK);
+    assert_int_equal(hsmq_paths_verify(search, NULL), HSMQ_OK);
+    hsmq_paths_destroy(search);
+    hsmq_graph_destroy(graph);
+}
+
 static void bad_queries_are_refused(void **state)
 {
     hsmq_context *context = *state;
@@ -204,6 +221,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(rows_are_floyds),
         cmocka_unit_test(a_small_query_does_little_work),
+        cmocka_unit_test(a_radius_beyond_narrow_labels_leaves_no_target_unsettled),
         cmocka_unit_test(bad_queries_are_refused),
     };
     return cmocka_run_group_tests(tests, open_context, close_context);

@@ -64,7 +64,9 @@ static void push_ring(hsmq_worker *worker, size_t begin, size_t end, void *user)
 static hsmq_status run_up_to(hsmq_paths *search, uint64_t radius, hsmq_error *error)
 {
     ring next = {.search = search, .inner = search->radius};
-    search->radius = lesser(radius, search->limit);
+    /* No run goes past what a label can hold, so one that would is the last. */
+    search->radius =
+        radius > too_far(search->layout) ? search->limit : lesser(radius, search->limit);
     hsmq_pool_for(search->pool, paths_block_count(search), push_ring, &next);
     return hsmq_paths_run_pool(search, lesser(search->radius, too_far(search->layout)), error);
 }
@@ -102,7 +104,7 @@ static hsmq_status settle_targets(hsmq_paths *search, hsmq_error *error)
     const uint64_t vertices = search->share.total_vertices;
     bool may_cut_short = search->limit == HSMQ_NO_BOUND && hsmq_paths_has_short_cut(search);
     hsmq_status status = run_up_to(search, 1, error);
-    while (status == HSMQ_OK && search->radius < lesser(search->limit, too_far(form) + 1)) {
+    while (status == HSMQ_OK && search->radius < search->limit) {
         uint64_t nearest, farthest;
         status = survey(search, &nearest, &farthest, error);
         if (status != HSMQ_OK || farthest < search->radius)
