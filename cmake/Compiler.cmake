@@ -17,8 +17,9 @@ if(CMAKE_C_COMPILER_ID STREQUAL GNU AND MPI_C_LIBRARIES MATCHES mpich)
   add_compile_options(-Wno-stringop-overflow)
 endif()
 
+# Reports need only lines, which are quicker to make. A Debug build has all.
 if(HSMQ_SANITIZE)
-  add_compile_options(-fsanitize=${HSMQ_SANITIZE} -fno-sanitize-recover=all -g
+  add_compile_options(-fsanitize=${HSMQ_SANITIZE} -fno-sanitize-recover=all $<$<NOT:$<CONFIG:Debug>>:-g1>
                       -fno-omit-frame-pointer)
   add_link_options(-fsanitize=${HSMQ_SANITIZE})
 endif()

@@ -39,6 +39,21 @@ static hsmq_status check_weights(const hsmq_graph_options *options, hsmq_error *
     return HSMQ_OK;
 }
 
+/* The path is left out, as each host may have its own. */
+static hsmq_status compare_options(const loader *self, hsmq_error *error)
+{
+    const hsmq_graph_options *given = &self->options;
+    return hsmq_enter_collective(
+        self->context, self->context->comm, error,
+        "a load with partitioner %s, %" PRIu64 " parts, seed %" PRIu64 "%s%s%s%s",
+        given->partition     ? "stored"
+        : given->partitioner ? given->partitioner
+                             : "auto",
+        given->parts, given->seed, given->undirected ? ", undirected" : "",
+        given->ignore_weights ? ", ignore_weights" : "",
+        given->random_weights ? ", random_weights" : "", given->coordinates ? ", coordinates" : "");
+}
+
 static hsmq_status begin(loader *self, hsmq_context *context, const char *name,
                          const hsmq_graph_options *options, hsmq_error *error)
 {
@@ -52,6 +67,8 @@ static hsmq_status begin(loader *self, hsmq_context *context, const char *name,
     if (!status)
         status = hsmq_partition_check(&self->options, error);
     status = hsmq_agree(context, status, error);
+    if (!status)
+        status = compare_options(self, error);
     if (!status && self->options.partition)
         status = hsmq_source_open(context, self->options.partition, &self->partition, error);
     return status ? status : hsmq_check_interrupt(context, error);
@@ -233,6 +250,10 @@ hsmq_status hsmq_graph_generate(hsmq_context *context, const char *kind, unsigne
 {
     loader self;
     hsmq_status status = begin(&self, context, "the generated graph", options, error);
+    if (!status)
+        status = hsmq_enter_collective(context, context->comm, error,
+                                       "generating %s of scale %u and edge factor %u",
+                                       kind ? kind : "NULL", scale, edge_factor);
     if (!status)
         status = hsmq_rows_generate(context, kind, scale, edge_factor, self.options.seed,
                                     &self.input.rows, error);

@@ -19,6 +19,8 @@ openmpi | mpich)
         skip "conda-forge's $mpi could not be installed"
     # The prefix's hwloc would warn that the system's libarchive has loaded an older libxml2.
     export HWLOC_LIBXML=0
+    # Looking for a fabric through libfabric takes a second at every start.
+    export OMPI_MCA_btl=^ofi,usnic,uct
     choice=-DMPI_HOME=$place/mpi library=$place/mpi/lib/libmpi
     ;;
 debian-mpich)

@@ -113,6 +113,12 @@ static void a_debug_build_compares_the_ranks_calls(void **state)
         HSMQ_ERROR_USAGE, "items of 8 bytes");
     assert_fails(hsmq_set(context, "transport", odd ? "rma" : "auto", &last_error),
                  HSMQ_ERROR_USAGE, "transport to rma");
+    hsmq_graph *graph;
+    hsmq_graph_options seeded = {.size = sizeof seeded, .seed = odd};
+    assert_fails(hsmq_graph_generate(context, "grid", 4, 0, &seeded, &graph, &last_error),
+                 HSMQ_ERROR_USAGE, "seed 1");
+    assert_fails(hsmq_graph_generate(context, "grid", odd ? 5 : 4, 0, NULL, &graph, &last_error),
+                 HSMQ_ERROR_USAGE, "scale 5");
     assert_fails(odd ? hsmq_agree(context, HSMQ_OK, &last_error)
                      : hsmq_reduce(context, HSMQ_MIN, values, 1, &last_error),
                  HSMQ_ERROR_USAGE, "rank 1 in an agreement");
