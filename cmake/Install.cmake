@@ -29,7 +29,8 @@ function(hsmq_install_pkg_config library_name)
 endfunction()
 hsmq_install_pkg_config(hsmq-core)
 if(NOT HSMQ_CORE_ONLY)
-  hsmq_install_pkg_config(hsmq ${ARCHIVE_LDFLAGS} ${ZLIB_LDFLAGS} ${ICONV_LIBRARY} ${METIS_LIBRARY})
+  hsmq_install_pkg_config(hsmq ${ARCHIVE_LDFLAGS} ${ZLIB_LDFLAGS} ${LZMA_LDFLAGS} ${ZSTD_LDFLAGS} ${BZIP2_LIBRARIES}
+       ${EXPAT_LDFLAGS} ${ICONV_LIBRARY} ${METIS_LIBRARY})
 endif()
 
 if(HSMQ_BUILD_APPS)

@@ -44,7 +44,9 @@ if(HSMQ_CORE_ONLY)
 endif()
 
 hsmq_add_layer(graph src/graph USES comm)
-hsmq_add_layer(io src/io USES graph LINKS PkgConfig::ARCHIVE PkgConfig::ZLIB ${ICONV_LIBRARY})
+hsmq_add_layer(io src/io USES graph
+               LINKS PkgConfig::ARCHIVE PkgConfig::ZLIB PkgConfig::LZMA PkgConfig::ZSTD BZip2::BZip2
+                     PkgConfig::EXPAT ${ICONV_LIBRARY})
 hsmq_add_layer(partition partition USES graph LINKS METIS::METIS)
 hsmq_add_layer(load src/load USES io partition)
 # Kernels see the public headers alone: whatever they can do, a user's program can.

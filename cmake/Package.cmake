@@ -18,6 +18,8 @@ else()
   set(CPACK_DEBIAN_PACKAGE_DEPENDS openmpi-bin)
   set(CPACK_DEBIAN_PACKAGE_RECOMMENDS libopenmpi-dev)
 endif()
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libarchive-dev, libhwloc-dev, libmetis-dev, libnuma-dev, zlib1g-dev")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS
+    "libarchive-dev, libbz2-dev, libexpat1-dev, libhwloc-dev, liblzma-dev, libmetis-dev, \
+libnuma-dev, libzstd-dev, zlib1g-dev")
 
 include(CPack)

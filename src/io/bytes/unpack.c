@@ -1,112 +1,45 @@
-/* libarchive does all but the outermost gzip, because it does not verify gzip's checksum. */
+/* Finds the member of an archive, in what decoder.c has decompressed. */
 #include "io/bytes/unpack.h"
 
 #include "base/compiler.h"
 #include "base/memory.h"
+#include "io/bytes/decoder.h"
 #include "io/text.h"
 
 #include <archive.h>
 #include <archive_entry.h>
 #include <errno.h>
 #include <fnmatch.h>
-#include <poll.h>
+#include <locale.h>
 #include <unistd.h>
-#include <zlib.h>
 
-#define BLOCK_BYTES (1 << 16)
-#define FREE_UNPACKED_BYTES (UINT64_C(256) << 20)
-#define MOST_EXPANSION 500
-#define INTERRUPT_CHECK_MILLISECONDS 100
+#define TAR_BLOCK_BYTES 512
 
 struct hsmq_unpacker {
     const hsmq_context *context;
     int file;
+    hsmq_decoder *decoder;
     struct archive *archive;
+    locale_t utf8;   /* in which libarchive can spell every member's name; 0 if there is none */
+    uint64_t passed; /* members so far */
     char *member;
-    bool chose_member; /* so no second one may look like a graph */
-    bool gzip, inside_gzip, file_ended, ended;
-    z_stream inflater; /* its input is what is left of `packed`, with or without gzip */
-    uint64_t packed_bytes, unpacked_bytes;
+    bool awaits_rival; /* the member is just the first that looked like a graph */
+    bool ended;
+    uint64_t unpacked_bytes;
     hsmq_error failure; /* from below libarchive */
-    unsigned char packed[BLOCK_BYTES], inflated[BLOCK_BYTES];
 };
-
-/* Waits in short turns, so that an idle pipe cannot keep an interrupt waiting. */
-static hsmq_status read_some(hsmq_unpacker *self, size_t *size)
-{
-    while (!atomic_load(&self->context->interrupted)) {
-        struct pollfd readable = {.fd = self->file, .events = POLLIN};
-        if (poll(&readable, 1, INTERRUPT_CHECK_MILLISECONDS) <= 0)
-            continue;
-        ssize_t got = read(self->file, self->packed + *size, BLOCK_BYTES - *size);
-        if (got >= 0) {
-            *size += (size_t)got;
-            self->file_ended = got == 0;
-            return HSMQ_OK;
-        }
-        if (errno != EINTR && errno != EAGAIN)
-            return hsmq_error_set(&self->failure, HSMQ_ERROR_SYSTEM, "cannot read the input: %s",
-                                  strerror(errno));
-    }
-    return hsmq_error_set(&self->failure, HSMQ_ERROR_INTERRUPTED, "interrupted while reading");
-}
-
-static hsmq_status refill(hsmq_unpacker *self)
-{
-    if (self->inflater.avail_in > 0)
-        return HSMQ_OK;
-    size_t size = 0;
-    hsmq_status status = HSMQ_OK;
-    while (status == HSMQ_OK && size < BLOCK_BYTES && !self->file_ended)
-        status = read_some(self, &size);
-    self->inflater.next_in = self->packed;
-    self->inflater.avail_in = (uInt)size;
-    self->packed_bytes += size;
-    return status;
-}
-
-/* One step through a series of gzip members, which zero bytes may follow. */
-static hsmq_status inflate_some(hsmq_unpacker *self)
-{
-    z_stream *inflater = &self->inflater;
-    if (!self->inside_gzip && *inflater->next_in == 0) {
-        inflater->next_in++;
-        inflater->avail_in--;
-        return HSMQ_OK;
-    }
-    int result = inflate(inflater, Z_NO_FLUSH);
-    self->inside_gzip = result != Z_STREAM_END;
-    if (result == Z_STREAM_END)
-        result = inflateReset(inflater);
-    if (result == Z_MEM_ERROR)
-        return hsmq_out_of_memory(&self->failure, "unpacking");
-    if (result != Z_OK)
-        return HSMQ_BAD_INPUT(&self->failure, "the gzip data is %s; fetch the file again",
-                              result == Z_BUF_ERROR ? "truncated" : "damaged");
-    return HSMQ_OK;
-}
 
 static la_ssize_t supply(struct archive *archive, void *argument, const void **block)
 {
     (void)archive;
     hsmq_unpacker *self = argument;
-    z_stream *inflater = &self->inflater;
-    inflater->next_out = self->inflated;
-    inflater->avail_out = BLOCK_BYTES;
-    while (inflater->avail_out == BLOCK_BYTES) {
-        if (self->failure.status != HSMQ_OK || refill(self) != HSMQ_OK)
-            return -1;
-        if (!self->gzip || (inflater->avail_in == 0 && !self->inside_gzip)) {
-            la_ssize_t size = inflater->avail_in;
-            *block = inflater->next_in;
-            inflater->avail_in = 0;
-            return size;
-        }
-        if (inflate_some(self) != HSMQ_OK)
-            return -1;
-    }
-    *block = self->inflated;
-    return BLOCK_BYTES - inflater->avail_out;
+    const unsigned char *bytes;
+    size_t size;
+    if (self->failure.status != HSMQ_OK ||
+        hsmq_decoder_next(self->decoder, false, &bytes, &size, &self->failure) != HSMQ_OK)
+        return -1;
+    *block = bytes;
+    return (la_ssize_t)size;
 }
 
 static hsmq_status explain(hsmq_unpacker *self, hsmq_error *error)
@@ -152,58 +85,196 @@ static bool is_archive(const hsmq_unpacker *self)
     return format != ARCHIVE_FORMAT_RAW && format != ARCHIVE_FORMAT_EMPTY;
 }
 
-/* Moves to the next member called `wanted`, or for NULL that could be a graph. */
-static hsmq_status seek_member(hsmq_unpacker *self, const char *wanted, const char **found,
-                               hsmq_error *error)
+static const char *without_dot(const char *path)
 {
-    for (*found = NULL;;) {
-        struct archive_entry *entry;
-        int result = archive_read_next_header(self->archive, &entry);
-        if (result == ARCHIVE_EOF)
-            return HSMQ_OK;
-        if (result != ARCHIVE_OK && result != ARCHIVE_WARN)
-            return explain(self, error);
-        const char *name = archive_entry_pathname(entry);
-        name = name ? name : "unnamed"; /* the locale cannot spell it */
-        if (archive_entry_filetype(entry) != AE_IFREG)
-            continue;
-        if (wanted ? strcmp(name, wanted) == 0 || strcmp(base_name(name), wanted) == 0
-                   : !is_companion(name)) {
-            *found = name;
-            return HSMQ_OK;
+    while (strncmp(path, "./", 2) == 0)
+        path += 2;
+    return path;
+}
+
+/* Moves to the next file. `*name` is NULL after the last. */
+static hsmq_status next_member(hsmq_unpacker *self, const char **name, hsmq_error *error)
+{
+    locale_t before = uselocale(self->utf8);
+    struct archive_entry *entry;
+    int result;
+    *name = NULL;
+    while (!*name && ((result = archive_read_next_header(self->archive, &entry)) == ARCHIVE_OK ||
+                      result == ARCHIVE_WARN)) {
+        if (archive_entry_filetype(entry) == AE_IFREG && !archive_entry_hardlink(entry)) {
+            *name = archive_entry_pathname(entry);
+            *name = *name ? without_dot(*name) : "unnamed";
+            self->passed++;
         }
     }
+    uselocale(before);
+    /* libarchive may take a failure below it for the end. */
+    return (*name || result == ARCHIVE_EOF) && self->failure.status == HSMQ_OK
+               ? HSMQ_OK
+               : explain(self, error);
+}
+
+static hsmq_status next_graph(hsmq_unpacker *self, const char **name, hsmq_error *error)
+{
+    hsmq_status status;
+    do
+        status = next_member(self, name, error);
+    while (status == HSMQ_OK && *name && is_companion(*name));
+    return status;
+}
+
+static void stop(hsmq_unpacker *self)
+{
+    archive_read_free(self->archive);
+    hsmq_decoder_close(self->decoder);
+    self->archive = NULL;
+    self->decoder = NULL;
+    self->passed = 0;
 }
 
 static hsmq_status start(hsmq_unpacker *self, hsmq_error *error)
 {
-    static int (*const supports[])(struct archive *) = {
-        archive_read_support_filter_gzip, archive_read_support_filter_bzip2,
-        archive_read_support_filter_xz,   archive_read_support_filter_zstd,
-        archive_read_support_format_tar,  archive_read_support_format_raw,
-        archive_read_support_format_empty};
-    if (refill(self) != HSMQ_OK)
-        return explain(self, error);
-    if (self->inflater.avail_in >= 2 && self->packed[0] == 0x1f && self->packed[1] == 0x8b) {
-        self->gzip = inflateInit2(&self->inflater, 16 + MAX_WBITS) == Z_OK;
-        if (!self->gzip)
-            return hsmq_out_of_memory(error, "unpacking");
-    }
-    self->archive = archive_read_new();
-    for (size_t i = 0; i < HSMQ_COUNT_OF(supports); i++)
-        if (!self->archive || supports[i](self->archive) == ARCHIVE_FATAL)
-            return hsmq_out_of_memory(error, "unpacking");
+    static const unsigned char zeros[TAR_BLOCK_BYTES];
+    const unsigned char *first;
+    size_t size;
+    hsmq_status status = hsmq_decoder_open(self->context, self->file, &self->decoder, error);
+    if (status == HSMQ_OK)
+        status = hsmq_decoder_next(self->decoder, true, &first, &size, error);
+    if (status != HSMQ_OK)
+        return status;
+    /* libarchive would take them for the end of a tar, and read all in search of another. */
+    if (size >= sizeof zeros && memcmp(first, zeros, sizeof zeros) == 0)
+        return HSMQ_BAD_INPUT(error, "it starts with nothing but zero bytes, like a file that was "
+                                     "allocated and never written; fetch the file again");
     /* libarchive would take any text that starts with PK00 for a split zip. */
-    bool like_split_zip = memcmp(self->packed, "PK00", 4) == 0 && self->packed[4] != 'P';
-    if (!like_split_zip && archive_read_support_format_zip_streamable(self->archive) != ARCHIVE_OK)
+    bool like_split_zip = size > 4 && memcmp(first, "PK00", 4) == 0 && first[4] != 'P';
+    struct archive *archive = self->archive = archive_read_new();
+    if (!archive || archive_read_support_format_tar(archive) != ARCHIVE_OK ||
+        archive_read_support_format_raw(archive) != ARCHIVE_OK ||
+        archive_read_support_format_empty(archive) != ARCHIVE_OK ||
+        (!like_split_zip && archive_read_support_format_zip_streamable(archive) != ARCHIVE_OK))
         return hsmq_out_of_memory(error, "unpacking");
-    /* To go past a tar's end mark, to the checksum of its compression. */
-    if (archive_read_set_format_option(self->archive, "tar", "read_concatenated_archives", "1") !=
-        ARCHIVE_OK)
-        return explain(self, error);
-    if (archive_read_open(self->archive, self, NULL, supply, NULL) != ARCHIVE_OK)
+    if (archive_read_set_format_option(archive, "tar", "read_concatenated_archives", "1") !=
+            ARCHIVE_OK ||
+        archive_read_open(archive, self, NULL, supply, NULL) != ARCHIVE_OK)
         return explain(self, error);
     return HSMQ_OK;
+}
+
+static hsmq_status refuse_rivals(const char *one, const char *other, hsmq_error *error)
+{
+    return HSMQ_BAD_INPUT(error, "the archive has both '%s' and '%s'; name one as ARCHIVE/MEMBER",
+                          hsmq_excerpt_of(hsmq_span_of(one)).text,
+                          hsmq_excerpt_of(hsmq_span_of(other)).text);
+}
+
+typedef enum fit {
+    NO_FIT,
+    LOOSE_FIT,
+    EXACT_FIT
+} fit;
+
+static fit fit_of(const char *name, const char *wanted)
+{
+    if (!wanted)
+        return is_companion(name) ? NO_FIT : LOOSE_FIT;
+    size_t length = strlen(name), tail = strlen(wanted);
+    if (length < tail || strcmp(name + length - tail, wanted) != 0)
+        return NO_FIT;
+    return length == tail ? EXACT_FIT : name[length - tail - 1] == '/' ? LOOSE_FIT : NO_FIT;
+}
+
+/* Goes through the archive from the member at hand on, to find the one that fits best. Of copies,
+ * the last counts, as it does when they are extracted. */
+static hsmq_status find_best(hsmq_unpacker *self, const char *name, const char *wanted,
+                             uint64_t *place, hsmq_error *error)
+{
+    fit best = NO_FIT;
+    bool has_rival = false;
+    hsmq_error rivalry;
+    hsmq_status status = HSMQ_OK;
+    for (; status == HSMQ_OK && name; status = next_member(self, &name, error)) {
+        fit own = fit_of(name, wanted);
+        if (own > best) {
+            free(self->member);
+            self->member = strdup(name);
+            if (!self->member)
+                return hsmq_out_of_memory(error, "unpacking");
+            best = own;
+            has_rival = false;
+        }
+        if (own == best && own != NO_FIT && strcmp(name, self->member) == 0)
+            *place = self->passed;
+        else if (own == best && own != NO_FIT && !has_rival)
+            has_rival = refuse_rivals(self->member, name, &rivalry) != HSMQ_OK;
+    }
+    return status == HSMQ_OK && has_rival ? HSMQ_BAD_INPUT(error, "%s", rivalry.message) : status;
+}
+
+/* Reads the archive twice. Leaves `member` NULL if none fits. */
+static hsmq_status seek_best(hsmq_unpacker *self, const char *name, const char *wanted,
+                             off_t start_offset, hsmq_error *error)
+{
+    uint64_t place = 0;
+    hsmq_status status = find_best(self, name, wanted, &place, error);
+    if (status != HSMQ_OK || !self->member)
+        return status;
+    stop(self);
+    if (lseek(self->file, start_offset, SEEK_SET) < 0)
+        return HSMQ_BAD_INPUT(
+            error, "a member of an archive cannot be named in a pipe; save the archive first");
+    status = start(self, error);
+    while (status == HSMQ_OK && self->passed < place) {
+        status = next_member(self, &name, error);
+        if (status == HSMQ_OK && !name)
+            return HSMQ_BAD_INPUT(error, "the archive changed while it was read");
+    }
+    return status;
+}
+
+/* Saves a second pass where that would be slow: `finish` looks for another graph instead. */
+static hsmq_status seek_first(hsmq_unpacker *self, const char *name, hsmq_error *error)
+{
+    hsmq_status status = is_companion(name) ? next_graph(self, &name, error) : HSMQ_OK;
+    if (status != HSMQ_OK || !name)
+        return status;
+    self->awaits_rival = true;
+    self->member = strdup(name);
+    return self->member ? HSMQ_OK : hsmq_out_of_memory(error, "unpacking");
+}
+
+static bool is_of_workbook(const char *name)
+{
+    return fnmatch("\\[Content_Types].xml", name, 0) == 0 || fnmatch("xl/*", name, 0) == 0 ||
+           fnmatch("docProps/*", name, 0) == 0 || strcmp(name, "mimetype") == 0;
+}
+
+static hsmq_status seek_member(hsmq_unpacker *self, const char *wanted, hsmq_error *error)
+{
+    off_t start_offset = lseek(self->file, 0, SEEK_CUR);
+    const char *name = NULL;
+    hsmq_status status = start(self, error);
+    if (status == HSMQ_OK)
+        status = next_member(self, &name, error);
+    if (status != HSMQ_OK)
+        return status;
+    if (!is_archive(self) && wanted)
+        return HSMQ_BAD_INPUT(error, "it leads through a file that is no directory or archive");
+    if (!is_archive(self))
+        return name ? HSMQ_OK : HSMQ_BAD_INPUT(error, "the file is empty");
+    /* Only a plain tar can have been updated in place. */
+    bool may_have_copies =
+        start_offset >= 0 && !hsmq_decoder_is_compressed(self->decoder) &&
+        (archive_format(self->archive) & ARCHIVE_FORMAT_BASE_MASK) == ARCHIVE_FORMAT_TAR;
+    if (name)
+        status = wanted || may_have_copies ? seek_best(self, name, wanted, start_offset, error)
+                                           : seek_first(self, name, error);
+    if (status == HSMQ_OK && !self->member)
+        return HSMQ_BAD_INPUT(error, "the archive has no %s; name a member as ARCHIVE/MEMBER",
+                              wanted ? "such member" : "member that looks like a graph");
+    if (status == HSMQ_OK && is_of_workbook(self->member))
+        return HSMQ_BAD_INPUT(error, "this is a workbook; save the sheet of edges as CSV");
+    return status;
 }
 
 hsmq_status hsmq_unpack_open(const hsmq_context *context, int file, const char *member,
@@ -214,68 +285,35 @@ hsmq_status hsmq_unpack_open(const hsmq_context *context, int file, const char *
         return hsmq_out_of_memory(error, "unpacking");
     self->context = context;
     self->file = file;
-    self->chose_member = !member;
-    const char *found = NULL;
-    hsmq_status status = start(self, error);
-    if (status == HSMQ_OK)
-        status = seek_member(self, member, &found, error);
-    if (status != HSMQ_OK)
-        return status;
-    if (self->failure.status != HSMQ_OK) /* libarchive takes it for an empty file */
-        return explain(self, error);
-    if (!is_archive(self) && member)
-        return HSMQ_BAD_INPUT(error, "it leads through a file that is no directory or archive");
-    if (!is_archive(self))
-        return found ? HSMQ_OK : HSMQ_BAD_INPUT(error, "the file is empty");
-    if (!found)
-        return HSMQ_BAD_INPUT(error, "the archive has no %s; name a member as ARCHIVE/MEMBER",
-                              member ? "such member" : "member that looks like a graph");
-    if (fnmatch("\\[Content_Types].xml", found, 0) == 0 || fnmatch("xl/*", found, 0) == 0 ||
-        fnmatch("docProps/*", found, 0) == 0 || strcmp(found, "mimetype") == 0)
-        return HSMQ_BAD_INPUT(error, "this is a workbook; save the sheet of edges as CSV");
-    self->member = strdup(found);
-    return self->member ? HSMQ_OK : hsmq_out_of_memory(error, "unpacking");
+    self->utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", (locale_t)0);
+    return seek_member(self, member ? without_dot(member) : NULL, error);
 }
 
 void hsmq_unpack_close(hsmq_unpacker *unpacker)
 {
     if (!unpacker)
         return;
-    archive_read_free(unpacker->archive);
-    if (unpacker->gzip)
-        inflateEnd(&unpacker->inflater);
+    stop(unpacker);
+    if (unpacker->utf8)
+        freelocale(unpacker->utf8);
     free(unpacker->member);
     free(unpacker);
-}
-
-static hsmq_status read_to_checksum(hsmq_unpacker *self, hsmq_error *error)
-{
-    bool members_left = self->member && !self->chose_member;
-    if (members_left && archive_filter_count(self->archive) > 1) {
-        const char *none;
-        hsmq_status status = seek_member(self, "", &none, error);
-        if (status != HSMQ_OK)
-            return status;
-    }
-    for (const void *rest; self->gzip && supply(NULL, self, &rest) > 0;)
-        continue;
-    return self->failure.status == HSMQ_OK ? HSMQ_OK : explain(self, error);
 }
 
 static hsmq_status finish(hsmq_unpacker *self, hsmq_error *error)
 {
     self->ended = true;
     const char *other = NULL;
-    hsmq_status status =
-        self->member && self->chose_member ? seek_member(self, NULL, &other, error) : HSMQ_OK;
+    hsmq_status status = self->awaits_rival ? next_graph(self, &other, error) : HSMQ_OK;
     if (status != HSMQ_OK)
         return status;
     if (other)
-        return HSMQ_BAD_INPUT(error,
-                              "the archive has both '%s' and '%s'; name one as ARCHIVE/MEMBER",
-                              hsmq_excerpt_of(hsmq_span_of(self->member)).text,
-                              hsmq_excerpt_of(hsmq_span_of(other)).text);
-    return read_to_checksum(self, error);
+        return refuse_rivals(self->member, other, error);
+    /* The checksum is at the end. */
+    for (const void *rest;
+         hsmq_decoder_is_compressed(self->decoder) && supply(NULL, self, &rest) > 0;)
+        continue;
+    return self->failure.status == HSMQ_OK ? HSMQ_OK : explain(self, error);
 }
 
 hsmq_status hsmq_unpack_read(hsmq_unpacker *unpacker, char *buffer, size_t size, size_t *given,
@@ -289,12 +327,10 @@ hsmq_status hsmq_unpack_read(hsmq_unpacker *unpacker, char *buffer, size_t size,
             return finish(unpacker, error);
         *given += (size_t)got;
         unpacker->unpacked_bytes += (uint64_t)got;
-        if (unpacker->unpacked_bytes >
-            FREE_UNPACKED_BYTES + MOST_EXPANSION * unpacker->packed_bytes)
-            return HSMQ_BAD_INPUT(error,
-                                  "it unpacks to more than %d times its size, which is the limit; "
-                                  "unpack it yourself if that is right",
-                                  MOST_EXPANSION);
+        hsmq_status status =
+            hsmq_decoder_check_growth(unpacker->decoder, unpacker->unpacked_bytes, error);
+        if (status != HSMQ_OK)
+            return status;
     }
     return HSMQ_OK;
 }
@@ -306,5 +342,5 @@ const char *hsmq_unpack_member(const hsmq_unpacker *unpacker)
 
 bool hsmq_unpack_is_verbatim(const hsmq_unpacker *unpacker)
 {
-    return !unpacker->gzip && !unpacker->member && archive_filter_count(unpacker->archive) == 1;
+    return !unpacker->member && !hsmq_decoder_is_compressed(unpacker->decoder);
 }

@@ -6,8 +6,9 @@
 
 typedef struct hsmq_unpacker hsmq_unpacker;
 
-/* Reads from `file`, which stays the caller's. Of an archive it takes the member called `member`,
- * or for NULL the only one that could be a graph. Close the unpacker after a failure too. */
+/* Reads from `file`, which stays the caller's. Of an archive it takes the member whose name is, or
+ * else ends in, `member`; for NULL the only one that could be a graph. Close the unpacker after a
+ * failure too. */
 hsmq_status hsmq_unpack_open(const hsmq_context *context, int file, const char *member,
                              hsmq_unpacker **unpacker, hsmq_error *error);
 void hsmq_unpack_close(hsmq_unpacker *unpacker);
