@@ -30,7 +30,7 @@ enum option_group {
     TAKES_VERIFY = 1 << 2,          /* --verify */
     TAKES_RESUME = 1 << 3,          /* --resume, for journal.h */
     TAKES_TRACE = 1 << 4,           /* --trace and --breakdown */
-    TAKES_GRAPH = 1 << 5,           /* --format, --undirected, --weight-column, --random-weights */
+    TAKES_GRAPH = 1 << 5,           /* --format, --ends and how else a graph is read */
     TAKES_COORDINATES = 1 << 6,     /* --coords */
     TAKES_SEED = 1 << 7,            /* --seed */
     TAKES_PARTITION = 1 << 8,       /* --partitioner and --partition */

@@ -33,6 +33,7 @@ hsmq_graph_options session_graph_options(const session *run)
         .size = sizeof options,
         .format = option_text(line, "format", NULL),
         .weight_column = option_text(line, "weight-column", NULL),
+        .ends = option_text(line, "ends", NULL),
         .coordinates = option_text(line, "coords", NULL),
         .partitioner = option_text(line, "partitioner", NULL),
         .partition = option_text(line, "partition", NULL),
@@ -81,6 +82,7 @@ hsmq_status session_report_graph(session *run, const hsmq_graph *graph, hsmq_err
 
     ledger_note_graph(run->ledger, graph);
     report_text(run->report, "format", origin->format);
+    report_text(run->report, "layout", origin->layout);
     report_count(run->report, "vertices", share->total_vertices);
     report_count(run->report, "arcs", share->total_arcs);
     report_real(run->report, "load_seconds", seconds[0]);
@@ -93,6 +95,8 @@ hsmq_status session_report_graph(session *run, const hsmq_graph *graph, hsmq_err
                 show_count(share->total_arcs).text, show_plural(share->total_arcs),
                 origin->format ? "read as " : "made", origin->format ? origin->format : "",
                 show_seconds(seconds[0]).text);
+    if (origin->layout)
+        report_line(run->report, "layout", "%s", origin->layout);
     if (origin->parts > 1)
         report_line(run->report, "partition", "%s parts (%s) in %s", show_count(origin->parts).text,
                     origin->partitioner, show_seconds(seconds[1]).text);

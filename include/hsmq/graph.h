@@ -90,7 +90,7 @@ typedef struct hsmq_graph_options {
     size_t size;               /* sizeof(hsmq_graph_options) */
     const char *format;        /* by default detected from the content */
     const char *weight_column; /* a name, a position from 1, or "none" */
-    const char *coordinates;   /* path of a DIMACS .co file */
+    const char *coordinates;   /* path of a DIMACS .co file or a table of nodes */
     const char *partitioner;   /* "auto" (the default), "metis", "block" or "hash" */
     const char *partition;     /* path of a stored partition, ours or gpmetis's */
     bool undirected;           /* add the reverse of every arc */
@@ -101,7 +101,8 @@ typedef struct hsmq_graph_options {
     uint64_t seed;
     uint64_t expected_queries; /* decides how much preparation pays back; 1 by default */
     uint64_t parts;            /* cut so many, which are dealt to the ranks in turn */
-    bool unsearched; /* it is only to be written or described, so "auto" moves no vertex */
+    bool unsearched;  /* it is only to be written or described, so "auto" moves no vertex */
+    const char *ends; /* a table's two columns as "TAIL,HEAD": names, or positions from 1 */
 } hsmq_graph_options;
 
 /* Collective. Reads, partitions and distributes the graph at `path`, or on standard input for "-".
@@ -176,6 +177,9 @@ typedef struct hsmq_graph_origin {
     uint64_t parts;
     double load_seconds;      /* on this rank, without the next */
     double partition_seconds; /* cutting, moving vertices to their ranks, and ordering them */
+    /* In words, what was taken for the ends and the weights, and what decided the direction. NULL
+     * where the format leaves no choice. */
+    const char *layout;
 } hsmq_graph_origin;
 
 /* Valid as long as the graph. Any thread. */

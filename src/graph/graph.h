@@ -9,6 +9,8 @@
 #include "graph/ids.h"
 #include "graph/rows.h"
 
+#define HSMQ_LAYOUT_BYTES 640
+
 /* A rank's ghosts, and those of its own vertices that other ranks have as ghosts. */
 typedef struct hsmq_halo {
     uint32_t ghosts;
@@ -30,6 +32,7 @@ struct hsmq_graph {
     hsmq_ids ids;
     hsmq_share share; /* its counts for the whole graph are there from the start */
     hsmq_graph_origin origin;
+    char layout[HSMQ_LAYOUT_BYTES]; /* the origin's */
 };
 
 /* All of these are collective. After a failure the graph can only be destroyed. */

@@ -1,6 +1,7 @@
 #include "io/format.h"
 
 #include "base/compiler.h"
+#include "io/foreign.h"
 #include "io/partition_file.h"
 #include "io/text.h"
 
@@ -9,11 +10,14 @@
 
 /* In order of detection: the last text formats take what is left. */
 static const hsmq_format *const formats[] = {
-    &hsmq_format_hsg,           &hsmq_format_sg,           &hsmq_format_wsg,    &hsmq_format_galois,
-    &hsmq_format_matrix_market, &hsmq_format_dimacs,       &hsmq_format_pace,   &hsmq_format_ligra,
-    &hsmq_format_movingai,      &hsmq_format_graphalytics, &hsmq_format_konect, &hsmq_format_metis,
-    &hsmq_format_csv,           &hsmq_format_tsv,          &hsmq_format_edges,  &hsmq_format_names,
-    &hsmq_format_coordinates,
+    &hsmq_format_hsg,      &hsmq_format_sg,           &hsmq_format_wsg,
+    &hsmq_format_galois,   &hsmq_format_graphml,      &hsmq_format_matrix_market,
+    &hsmq_format_dimacs,   &hsmq_format_pace,         &hsmq_format_ligra,
+    &hsmq_format_movingai, &hsmq_format_gml,          &hsmq_format_pajek,
+    &hsmq_format_tntp,     &hsmq_format_graphalytics, &hsmq_format_konect,
+    &hsmq_format_sif,      &hsmq_format_adjacency,    &hsmq_format_dense_matrix,
+    &hsmq_format_metis,    &hsmq_format_csv,          &hsmq_format_tsv,
+    &hsmq_format_edges,    &hsmq_format_names,        &hsmq_format_coordinates,
 };
 
 void hsmq_input_free(hsmq_input *input)
@@ -70,78 +74,9 @@ static hsmq_status find_by_name(const char *name, bool writing, const hsmq_forma
                           writing ? "write" : "read", name, list_names(writing).text);
 }
 
-typedef struct sign {
-    const char *start, *what;
-} sign;
-
-/* NULL unless it is a binary file that people may take for a graph. */
-static const char *foreign_binary(const hsmq_source *source)
+static hsmq_status detect(const hsmq_source *source, const hsmq_format **format, hsmq_error *error)
 {
-    static const sign signs[] = {
-        {"\x1f\x8b", "gzip inside an archive, which you must unpack first"},
-        {"7z\xbc\xaf", "a 7-Zip archive, which you must unpack first"},
-        {"Rar!\x1a", "a RAR archive, which you must unpack first"},
-        {"\x04\x22\x4d\x18", "LZ4 data, which you must unpack first"},
-        {"\x1f\x9d", "the output of compress, which you must unpack first"},
-        {"\xd0\xcf\x11\xe0", "a workbook, whose sheet of edges you can save as CSV"},
-        {"PAR1\x15", "Parquet"},
-        {"\x93NUMPY", "a NumPy array"},
-        {"MATLAB 5.0 MAT", "a MATLAB file"}};
-    for (size_t i = 0; i < HSMQ_COUNT_OF(signs); i++)
-        if (strncmp(source->head, signs[i].start, strlen(signs[i].start)) == 0)
-            return signs[i].what;
-    return NULL;
-}
-
-/* Text that would otherwise pass for a list of named vertices. NULL for any other. */
-static const char *foreign_text(const hsmq_source *source)
-{
-    static const sign signs[] = {{"<?xml", "XML"},
-                                 {"<graphml", "GraphML"},
-                                 {"<gexf", "GEXF"},
-                                 {"<!doctype", "a web page"},
-                                 {"<html", "a web page"},
-                                 {"{\"", "JSON"},
-                                 {"[{", "JSON"},
-                                 {"*vertices", "Pajek"},
-                                 {"*network", "Pajek"},
-                                 {"graph [", "GML"},
-                                 {"creator \"", "GML"},
-                                 {"digraph ", "DOT"},
-                                 {"graph {", "DOT"},
-                                 {"strict graph ", "DOT"},
-                                 {"strict digraph ", "DOT"},
-                                 {"nodedef>", "GDF"},
-                                 {"section graph", "SteinLib's STP"},
-                                 {"33d32945", "SteinLib's STP"},
-                                 {"version https://git-lfs", "a Git LFS pointer"}};
-    hsmq_lines lines = hsmq_head_lines(source);
-    hsmq_span line;
-    hsmq_next_content(&lines, "#%", &line);
-    for (size_t i = 0; i < HSMQ_COUNT_OF(signs); i++)
-        if (strncasecmp(line.at, signs[i].start, strlen(signs[i].start)) == 0)
-            return signs[i].what;
-    hsmq_span words[2];
-    if (hsmq_split_words(line, words, 2) == 2 && hsmq_span_is(words[0], "version") &&
-        hsmq_span_is(words[1], "1 1.0"))
-        return "a MovingAI scenario, which belongs after --queries";
-    if (hsmq_span_is(line, "markov bayes"))
-        return "a UAI model, which hsmq bp reads";
-    return hsmq_span_is(line, "{ [") ? "JSON" : NULL;
-}
-
-hsmq_status hsmq_format_to_read(const hsmq_source *source, const char *name,
-                                const hsmq_format **format, hsmq_error *error)
-{
-    if (hsmq_is_partition_file(source))
-        return HSMQ_BAD_INPUT(error,
-                              "%s: it is a stored partition, which holds no arcs; name its graph "
-                              "here, and give this file as --partition",
-                              source->path);
-    if (name)
-        return find_by_name(name, false, format, error);
-    const char *foreign = foreign_binary(source);
-    foreign = foreign ? foreign : foreign_text(source);
+    const char *foreign = hsmq_format_graphml.detect(source) ? NULL : hsmq_foreign_kind(source);
     for (size_t i = 0; !foreign && i < HSMQ_COUNT_OF(formats); i++) {
         *format = formats[i];
         if (formats[i]->detect && formats[i]->detect(source))
@@ -150,6 +85,29 @@ hsmq_status hsmq_format_to_read(const hsmq_source *source, const char *name,
     return HSMQ_BAD_INPUT(error, "%s: it looks like %s; the formats, which --format names, are %s",
                           source->path, foreign ? foreign : "binary data of an unknown kind",
                           list_names(false).text);
+}
+
+static bool is_table(const hsmq_format *format)
+{
+    return format->read == hsmq_format_edges.read || format == &hsmq_format_names;
+}
+
+hsmq_status hsmq_format_to_read(const hsmq_source *source, const hsmq_graph_options *options,
+                                const hsmq_format **format, hsmq_error *error)
+{
+    if (hsmq_is_partition_file(source))
+        return HSMQ_BAD_INPUT(error,
+                              "%s: it is a stored partition, which holds no arcs; name its graph "
+                              "here, and give this file as --partition",
+                              source->path);
+    hsmq_status status = options->format ? find_by_name(options->format, false, format, error)
+                                         : detect(source, format, error);
+    if (status != HSMQ_OK || !options->ends || is_table(*format))
+        return status;
+    return hsmq_error_set(error, HSMQ_ERROR_USAGE,
+                          "%s: it is read as %s, which says where the ends are; --ends is for a "
+                          "table, and --format edges reads it as one",
+                          source->path, (*format)->name);
 }
 
 hsmq_status hsmq_format_to_write(const char *path, const char *name, const hsmq_format **format,

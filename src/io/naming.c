@@ -21,14 +21,28 @@ typedef struct naming {
     uint64_t *entries; /* in `kept`, of each name that arrived */
 } naming;
 
+hsmq_status hsmq_code_name(hsmq_parser *parser, hsmq_field field, char separator, uint64_t place,
+                           uint32_t *code, hsmq_error *error)
+{
+    hsmq_name_room room;
+    hsmq_span name;
+    hsmq_status status = hsmq_field_name(field, separator, &room, &name, error);
+    if (status != HSMQ_OK)
+        return status;
+    *code = hsmq_dictionary_add_name(&parser->dictionary, name.at, hsmq_span_length(name), place);
+    return *code == HSMQ_NO_ENTRY ? hsmq_out_of_memory(error, what) : HSMQ_OK;
+}
+
 /* The low half of the hash, because the keeper's dictionary uses the high one. */
+int hsmq_keeper_of(const char *name, int ranks)
+{
+    return ranks == 1 ? 0 : (int)((uint32_t)hsmq_hash_name(name, strlen(name)) % (uint32_t)ranks);
+}
+
 static int keeper_of(size_t index, const void *user)
 {
     const roll *self = user;
-    const char *name = self->names[index];
-    if (self->ranks == 1)
-        return 0;
-    return (int)((uint32_t)hsmq_hash_name(name, strlen(name)) % (uint32_t)self->ranks);
+    return hsmq_keeper_of(self->names[index], self->ranks);
 }
 
 /* Lists what all threads have parsed. */

@@ -12,16 +12,22 @@ typedef struct visit_job {
     void *argument;
 } visit_job;
 
+static void visit_sink(const visit_job *job, hsmq_parser *parser, const hsmq_sink *sink)
+{
+    for (size_t i = 0; i < sink->block_count; i++) {
+        hsmq_arc_block *block = &sink->blocks[i];
+        job->visit(job->argument, parser, block->tails, block->count);
+        job->visit(job->argument, parser, block->heads, block->count);
+    }
+}
+
 static void visit_parser(void *argument, uint64_t thread, uint64_t end)
 {
     (void)end;
     const visit_job *job = argument;
     hsmq_parser *parser = &job->scan->parsers[thread];
-    for (size_t i = 0; i < parser->sink.block_count; i++) {
-        hsmq_arc_block *block = &parser->sink.blocks[i];
-        job->visit(job->argument, parser, block->tails, block->count);
-        job->visit(job->argument, parser, block->heads, block->count);
-    }
+    visit_sink(job, parser, &parser->sink);
+    visit_sink(job, parser, &parser->closed);
 }
 
 void hsmq_visit_ends(hsmq_scan *scan, hsmq_ends_visitor *visit, void *argument)
@@ -167,10 +173,10 @@ static void enter_small_ids(void *argument, hsmq_parser *parser, uint32_t *ends,
     }
 }
 
-static hsmq_status number_by_sorting(hsmq_scan *scan, hsmq_ids *ids, hsmq_error *error)
+/* Every code is an entry whose key is its id, unless there was no memory to make it so. */
+static hsmq_status number_by_sorting(hsmq_scan *scan, bool allocated, hsmq_ids *ids,
+                                     hsmq_error *error)
 {
-    atomic_bool allocated = true;
-    hsmq_visit_ends(scan, enter_small_ids, &allocated);
     size_t count = 0;
     for (unsigned thread = 0; thread < scan->threads; thread++) {
         hsmq_dictionary_freeze(&scan->parsers[thread].dictionary);
@@ -209,5 +215,32 @@ hsmq_status hsmq_number_integers(hsmq_scan *scan, hsmq_ids *ids, hsmq_error *err
     uint64_t affordable = 32 * scan->tallies[0] / (uint64_t)scan->context->ranks + (1 << 16);
     if (bound < HSMQ_MIN_OF(affordable, HSMQ_FIRST_LARGE_ID))
         return number_by_bitmap(scan, bound, ids, error);
-    return number_by_sorting(scan, ids, error);
+    atomic_bool allocated = true;
+    hsmq_visit_ends(scan, enter_small_ids, &allocated);
+    return number_by_sorting(scan, allocated, ids, error);
+}
+
+/* Whether all names are integers. With `convert`, those become the keys. */
+static bool parse_names(hsmq_scan *scan, bool convert)
+{
+    for (unsigned thread = 0; thread < scan->threads; thread++) {
+        hsmq_dictionary *names = &scan->parsers[thread].dictionary;
+        for (size_t entry = 0; entry < names->count; entry++)
+            if (!hsmq_parse_integer_id(hsmq_span_of(hsmq_dictionary_name(names, entry)),
+                                       convert ? &names->keys[entry] : &(uint64_t){0}))
+                return false;
+    }
+    return true;
+}
+
+hsmq_status hsmq_number_words(hsmq_scan *scan, hsmq_ids *ids, hsmq_error *error)
+{
+    uint64_t integers = parse_names(scan, false);
+    hsmq_status status = hsmq_reduce(scan->context, HSMQ_MIN, &integers, 1, error);
+    if (status != HSMQ_OK)
+        return status;
+    if (!integers)
+        return hsmq_number_names(scan, ids, error);
+    parse_names(scan, true);
+    return number_by_sorting(scan, true, ids, error);
 }

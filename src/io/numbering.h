@@ -6,6 +6,7 @@
 #define HSMQ_IO_NUMBERING_H
 
 #include "io/scan.h"
+#include "io/table/row.h"
 
 /* An integer below this is its own code. Others are this plus their entry in the dictionary. */
 #define HSMQ_FIRST_LARGE_ID (UINT32_C(1) << 31)
@@ -21,9 +22,18 @@ static inline uint32_t hsmq_code_integer(hsmq_parser *parser, uint64_t id)
 /* Collective. Numbers the integers in ascending order. */
 hsmq_status hsmq_number_integers(hsmq_scan *scan, hsmq_ids *ids, hsmq_error *error);
 
-/* Collective. A name's code is its entry in the dictionary, whose key grows along the file. Numbers
- * the names in order of first appearance. */
+/* A name's code is its entry in the dictionary. `place` must grow along the file. */
+hsmq_status hsmq_code_name(hsmq_parser *parser, hsmq_field field, char separator, uint64_t place,
+                           uint32_t *code, hsmq_error *error);
+
+/* The rank at which all that is known of a name meets. */
+int hsmq_keeper_of(const char *name, int ranks);
+
+/* Collective. Numbers the names in order of first appearance. */
 hsmq_status hsmq_number_names(hsmq_scan *scan, hsmq_ids *ids, hsmq_error *error);
+
+/* Collective. Numbers what was coded as names: as integers if all are, and else as names. */
+hsmq_status hsmq_number_words(hsmq_scan *scan, hsmq_ids *ids, hsmq_error *error);
 
 typedef void hsmq_ends_visitor(void *argument, hsmq_parser *parser, uint32_t *ends, size_t count);
 

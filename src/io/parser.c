@@ -2,6 +2,8 @@
 
 #include "base/memory.h"
 
+#include <stdio.h>
+
 hsmq_weight_rule hsmq_weight_rule_of(const hsmq_graph_options *options)
 {
     bool none = options->weight_column && strcasecmp(options->weight_column, "none") == 0;
@@ -20,8 +22,28 @@ hsmq_status hsmq_refuse_weight_column(const hsmq_source *source, const hsmq_grap
                           source->path);
 }
 
+hsmq_status hsmq_refuse_rival_weights(hsmq_span title, hsmq_span rival, hsmq_error *error)
+{
+    return HSMQ_BAD_INPUT(
+        error, "both '%s' and '%s' could be the weights; choose with --weight-column NAME, or none",
+        hsmq_excerpt_of(title).text, hsmq_excerpt_of(rival).text);
+}
+
+void hsmq_state_layout(hsmq_input *input, const hsmq_graph_options *options, const char *ends,
+                       const char *weights, const char *direction)
+{
+    bool skip = hsmq_weight_rule_of(options).skip;
+    (void)snprintf(input->layout, sizeof input->layout, "%s; %s%s; %s", ends,
+                   skip       ? "weights not used"
+                   : *weights ? "weights in "
+                              : "no weights",
+                   skip ? "" : weights,
+                   options->undirected ? "both ways, as the run is undirected" : direction);
+}
+
 void hsmq_parser_free(hsmq_parser *parser)
 {
+    hsmq_sink_free(&parser->closed);
     hsmq_sink_free(&parser->sink);
     hsmq_dictionary_free(&parser->dictionary);
     free(parser->items);
@@ -42,7 +64,7 @@ hsmq_status hsmq_parse_vertex(hsmq_span word, uint64_t vertices, uint32_t *numbe
 
 hsmq_status hsmq_admit_weight(hsmq_weight_rule rule, hsmq_value *weight, hsmq_error *error)
 {
-    if (rule.skip)
+    if (rule.skip && !hsmq_is_closed(*weight))
         *weight = hsmq_integer_value(1);
     else if (rule.refuse_negative && weight->real < 0)
         return HSMQ_BAD_INPUT(error,
@@ -56,16 +78,20 @@ hsmq_status hsmq_parse_weight(hsmq_span word, char point, hsmq_weight_rule rule,
                               hsmq_error *error)
 {
     const char *fault = hsmq_parse_value(word, point, weight);
-    if (fault)
+    if (fault && hsmq_is_infinite(word))
+        *weight = HSMQ_CLOSED;
+    else if (fault)
         return HSMQ_BAD_INPUT(error, "the weight '%s' %s", hsmq_excerpt_of(word).text, fault);
     return hsmq_admit_weight(rule, weight, error);
 }
 
-hsmq_status hsmq_add_arc(hsmq_sink *sink, uint32_t tail, uint32_t head, hsmq_value weight,
+hsmq_status hsmq_add_arc(hsmq_parser *parser, uint32_t tail, uint32_t head, hsmq_value weight,
                          hsmq_error *error)
 {
-    return hsmq_sink_add(sink, tail, head, weight) ? HSMQ_OK
-                                                   : hsmq_out_of_memory(error, "the file's arcs");
+    bool added = hsmq_is_closed(weight)
+                     ? hsmq_sink_add(&parser->closed, tail, head, hsmq_integer_value(1))
+                     : hsmq_sink_add(&parser->sink, tail, head, weight);
+    return added ? HSMQ_OK : hsmq_out_of_memory(error, "the file's arcs");
 }
 
 hsmq_status hsmq_add_item(hsmq_parser *parser, uint64_t index, double value, hsmq_error *error)
@@ -88,7 +114,7 @@ hsmq_status hsmq_take_arc(hsmq_parser *parser, const hsmq_span words[3], uint64_
     if (status == HSMQ_OK && hsmq_span_length(words[2]) > 0)
         status = hsmq_parse_weight(words[2], '.', parser->weights, &weight, error);
     parser->tallies[0]++;
-    return status == HSMQ_OK ? hsmq_add_arc(&parser->sink, tail, head, weight, error) : status;
+    return status == HSMQ_OK ? hsmq_add_arc(parser, tail, head, weight, error) : status;
 }
 
 hsmq_status hsmq_check_vertex_count(uint64_t vertices, hsmq_error *error)

@@ -6,10 +6,20 @@
 #include "graph/dictionary.h"
 #include "io/sink.h"
 
+#include <math.h>
+
 /* So many bytes after a parser's lines can be read. */
 #define HSMQ_LINES_PADDING 16
 
-#define HSMQ_TALLIES 6
+#define HSMQ_TALLIES 8
+
+/* An infinite weight, which closes an arc. */
+#define HSMQ_CLOSED ((hsmq_value){.is_real = true, .real = INFINITY})
+
+static inline bool hsmq_is_closed(hsmq_value weight)
+{
+    return weight.real == INFINITY;
+}
 
 typedef struct hsmq_weight_rule {
     bool skip; /* every weight becomes 1 */
@@ -22,6 +32,14 @@ hsmq_weight_rule hsmq_weight_rule_of(const hsmq_graph_options *options);
 hsmq_status hsmq_refuse_weight_column(const hsmq_source *source, const hsmq_graph_options *options,
                                       hsmq_error *error);
 
+hsmq_status hsmq_refuse_rival_weights(hsmq_span title, hsmq_span rival, hsmq_error *error);
+
+#define HSMQ_ONE_WAY_BY_DEFAULT "one way, as nothing says otherwise"
+
+/* Sets the input's layout. `weights` says where those are, and is empty if there are none. */
+void hsmq_state_layout(hsmq_input *input, const hsmq_graph_options *options, const char *ends,
+                       const char *weights, const char *direction);
+
 /* A value that waits to be sent to its rank. */
 typedef struct hsmq_item {
     uint64_t index;
@@ -32,18 +50,26 @@ typedef struct hsmq_parser {
     _Alignas(HSMQ_CACHE_LINE) hsmq_lines lines; /* at hand; the last ends with a newline */
     uint64_t end_offset;                        /* of `lines.end` in the text */
     const void *layout;                         /* what the format learned from its header */
+    void *state;                                /* of a serial grammar */
     hsmq_weight_rule weights;
 
     uint64_t record;                /* the index of the next one, where the grammar counts them */
     uint64_t tallies[HSMQ_TALLIES]; /* the first counts records; the format may use the others */
 
     hsmq_sink sink;
+    hsmq_sink closed; /* no arcs, but their ends are vertices */
     hsmq_dictionary dictionary;
     hsmq_item *items;
     size_t item_count, item_capacity;
 } hsmq_parser;
 
 void hsmq_parser_free(hsmq_parser *parser);
+
+/* The offset in the text of a byte of the lines at hand. */
+static inline uint64_t hsmq_place_of(const hsmq_parser *parser, const char *at)
+{
+    return parser->end_offset - (uint64_t)(parser->lines.end - at);
+}
 
 /* The commonest line of a format: two or three unsigned integers, with single separators. */
 typedef struct hsmq_easy_line {
@@ -68,7 +94,7 @@ hsmq_status hsmq_parse_weight(hsmq_span word, char point, hsmq_weight_rule rule,
 /* Applies the rule to a weight. */
 hsmq_status hsmq_admit_weight(hsmq_weight_rule rule, hsmq_value *weight, hsmq_error *error);
 
-hsmq_status hsmq_add_arc(hsmq_sink *sink, uint32_t tail, uint32_t head, hsmq_value weight,
+hsmq_status hsmq_add_arc(hsmq_parser *parser, uint32_t tail, uint32_t head, hsmq_value weight,
                          hsmq_error *error);
 hsmq_status hsmq_add_item(hsmq_parser *parser, uint64_t index, double value, hsmq_error *error);
 

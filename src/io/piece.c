@@ -1,6 +1,7 @@
 #include "io/piece.h"
 
 #include "base/memory.h"
+#include "io/table/row.h"
 
 #define RUN_BYTES ((size_t)256 << 10) /* stays in a core's own cache */
 #define USUAL_LINE_BYTES 1024
@@ -11,6 +12,7 @@ void hsmq_piece_start(hsmq_piece *piece, const hsmq_window *window, uint64_t sta
     piece->offset = start;
     piece->end = end;
     piece->aligned = start == window->start;
+    piece->separator = 0;
 }
 
 void hsmq_piece_free(hsmq_piece *piece)
@@ -21,7 +23,8 @@ void hsmq_piece_free(hsmq_piece *piece)
 
 hsmq_status hsmq_refuse_long_line(hsmq_error *error)
 {
-    return HSMQ_BAD_INPUT(error, "the line is longer than the limit of %zu MiB",
+    return HSMQ_BAD_INPUT(error,
+                          "the line, or a quote that it opens, is longer than the limit of %zu MiB",
                           HSMQ_MAX_LINE_BYTES >> 20);
 }
 
@@ -56,11 +59,17 @@ static hsmq_status align(hsmq_piece *piece, hsmq_error *error)
 static char *last_newline(const hsmq_piece *piece, size_t size)
 {
     uint64_t own = piece->end - piece->offset;
-    char *newline = own <= size ? memchr(piece->buffer + own - 1, '\n', size - own + 1) : NULL;
-    if (newline)
-        return newline;
-    if (piece->offset + size < piece->window->end)
-        return memrchr(piece->buffer, '\n', size);
+    bool is_last = piece->offset + size == piece->window->end;
+    if (piece->separator) {
+        size_t whole = hsmq_whole_records((hsmq_span){piece->buffer, piece->buffer + size},
+                                          piece->separator, own);
+        if (whole >= own || !is_last)
+            return whole > 0 ? piece->buffer + whole - 1 : NULL;
+    } else {
+        char *newline = own <= size ? memchr(piece->buffer + own - 1, '\n', size - own + 1) : NULL;
+        if (newline || !is_last)
+            return newline ? newline : memrchr(piece->buffer, '\n', size);
+    }
     piece->buffer[size] = '\n'; /* which the text lacks */
     return piece->buffer + size;
 }
@@ -86,4 +95,21 @@ hsmq_status hsmq_piece_next(hsmq_piece *piece, hsmq_span *lines, hsmq_error *err
         if (wanted == HSMQ_MAX_LINE_BYTES)
             return hsmq_refuse_long_line(error);
     }
+}
+
+hsmq_status hsmq_piece_keep_records(hsmq_piece *piece, char separator, bool starts_in_quotes,
+                                    hsmq_error *error)
+{
+    for (bool open = starts_in_quotes; open;) {
+        hsmq_span text;
+        hsmq_status status = hsmq_piece_next(piece, &text, error);
+        if (!text.at)
+            return status;
+        hsmq_lines lines = {.next = text.at, .end = text.end};
+        for (hsmq_span line; open && hsmq_next_line(&lines, &line);)
+            open = hsmq_ends_in_quotes(line, separator, true);
+        piece->offset -= (uint64_t)(lines.end - lines.next);
+    }
+    piece->separator = separator;
+    return HSMQ_OK;
 }

@@ -19,6 +19,7 @@ typedef struct hsmq_piece {
     uint64_t offset; /* of the next line */
     uint64_t end;    /* lines that start here or later are another's */
     bool aligned;    /* `offset` is known to start a line */
+    char separator;  /* unless 0, runs end with whole records of a table */
     char *buffer;
     size_t capacity;
 } hsmq_piece;
@@ -28,6 +29,10 @@ void hsmq_piece_free(hsmq_piece *piece);
 
 /* Gives the next lines, which end at `piece->offset`, with a newline; none after the last. */
 hsmq_status hsmq_piece_next(hsmq_piece *piece, hsmq_span *lines, hsmq_error *error);
+
+/* Makes a started piece one of records, after the lines of any that an earlier piece started. */
+hsmq_status hsmq_piece_keep_records(hsmq_piece *piece, char separator, bool starts_in_quotes,
+                                    hsmq_error *error);
 
 hsmq_status hsmq_refuse_long_line(hsmq_error *error);
 

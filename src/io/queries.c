@@ -103,8 +103,7 @@ static bool have_same_words(hsmq_span one, hsmq_span other)
 {
     hsmq_span a, b;
     while (hsmq_next_word(&one, &a))
-        if (!hsmq_next_word(&other, &b) || hsmq_span_length(a) != hsmq_span_length(b) ||
-            memcmp(a.at, b.at, hsmq_span_length(a)) != 0)
+        if (!hsmq_next_word(&other, &b) || !hsmq_same_text(a, b))
             return false;
     return !hsmq_next_word(&other, &b);
 }
@@ -134,7 +133,7 @@ static hsmq_status parse_scenarios(list *self, hsmq_lines *lines, hsmq_error *er
 static bool next_query_row(list *self, hsmq_lines *lines, char separator, size_t fields,
                            hsmq_row *row)
 {
-    for (hsmq_span line; hsmq_next_line(lines, &line);) {
+    for (hsmq_span line; hsmq_next_record(lines, separator, &line);) {
         hsmq_split_row(line, separator, row);
         line = hsmq_trim(line);
         if (hsmq_starts_with_any(line, HSMQ_COMMENT_MARKS))
@@ -227,9 +226,8 @@ static hsmq_status parse_list(list *self, const hsmq_source *source, hsmq_lines 
         status = parse_scenarios(self, &lines, error);
     } else if (self->ends == 1) {
         status = parse_sources(self, source, &lines, error);
-    } else if (hsmq_table_survey(source, false, &table, NULL) == HSMQ_OK &&
-               hsmq_table_choose_columns(source, "none", (hsmq_weight_rule){0}, &table, NULL) ==
-                   HSMQ_OK) {
+    } else if (hsmq_table_survey(source, false, NULL, &table, NULL) == HSMQ_OK &&
+               hsmq_table_choose_ends(source, NULL, false, &table, NULL) == HSMQ_OK) {
         status = parse_pairs(self, &table, &lines, error);
     }
     if (status != HSMQ_OK)

@@ -4,12 +4,15 @@
 #include "comm/collective.h"
 #include "comm/progress.h"
 #include "io/piece.h"
+#include "io/table/row.h"
 
 #define STREAM_STEP_BYTES ((size_t)4 << 20)
 #define LEAST_BYTES_PER_VERTEX 24 /* to build the rows and hold one result */
 
 typedef struct worker {
     _Alignas(HSMQ_CACHE_LINE) hsmq_piece piece;
+    bool starts_in_quotes;
+    bool ends_in_quotes[2]; /* if it starts outside them, and inside */
     hsmq_status status;
     hsmq_error error;
 } worker;
@@ -45,6 +48,11 @@ void hsmq_scan_close(hsmq_scan *scan)
 static void start_piece(run *self, unsigned thread)
 {
     const hsmq_context *context = self->scan->context;
+    if (self->grammar->state) {
+        hsmq_piece_start(&self->workers[thread].piece, &self->window, self->window.start,
+                         context->rank == 0 && thread == 0 ? self->window.end : self->window.start);
+        return;
+    }
     uint64_t size = self->window.end - self->window.start;
     uint64_t first = hsmq_slice_start(size, (uint64_t)context->rank, (uint64_t)context->ranks);
     uint64_t share =
@@ -91,16 +99,69 @@ static hsmq_status place_records(run *self, hsmq_error *error)
     return status;
 }
 
+static void follow_quotes(void *argument, uint64_t thread, uint64_t end)
+{
+    (void)end;
+    run *self = argument;
+    worker *own = &self->workers[thread];
+    char separator = self->grammar->separator;
+    bool open[2] = {false, true};
+    start_piece(self, thread);
+    for (hsmq_span text;
+         (own->status = hsmq_piece_next(&own->piece, &text, &own->error)) == HSMQ_OK && text.at;) {
+        hsmq_lines lines = {.next = text.at, .end = text.end};
+        bool has_quotes = memchr(text.at, '"', hsmq_span_length(text));
+        for (hsmq_span line; has_quotes && hsmq_next_line(&lines, &line);) {
+            bool agree = open[0] == open[1];
+            open[0] = hsmq_ends_in_quotes(line, separator, open[0]);
+            open[1] = agree ? open[0] : hsmq_ends_in_quotes(line, separator, open[1]);
+        }
+    }
+    memcpy(own->ends_in_quotes, open, sizeof open);
+    if (own->status == HSMQ_ERROR_INPUT) /* the second pass will say where */
+        own->status = HSMQ_OK;
+}
+
+/* Notes how each of the rank's pieces starts if the first starts so. Returns how the last ends. */
+static bool chain_quotes(run *self, bool open)
+{
+    for (unsigned thread = 0; thread < self->scan->threads; thread++) {
+        self->workers[thread].starts_in_quotes = open;
+        open = self->workers[thread].ends_in_quotes[open];
+    }
+    return open;
+}
+
+/* A piece cannot tell whether it starts inside quotes, so it follows both cases. The window starts
+ * outside, which settles one piece after another. */
+static hsmq_status place_quotes(run *self, hsmq_error *error)
+{
+    hsmq_context *context = self->scan->context;
+    hsmq_for_chunks(context, self->scan->threads, 1, follow_quotes, self);
+    uint64_t own[] = {chain_quotes(self, false), chain_quotes(self, true)}, *all;
+    hsmq_status status = hsmq_gather_values(context, own, 2, &all, error);
+    bool open = false;
+    for (size_t rank = 0; status == HSMQ_OK && rank < (size_t)context->rank; rank++)
+        open = all[2 * rank + open];
+    chain_quotes(self, open);
+    free(all);
+    return status;
+}
+
 static hsmq_status parse_lines(hsmq_parser *parser, const hsmq_grammar *grammar, hsmq_error *error)
 {
     for (hsmq_span line;;) {
         if (grammar->easy_line)
             hsmq_take_easy_lines(parser, grammar->easy_line);
-        if (!hsmq_next_line(&parser->lines, &line))
+        uint64_t first = parser->lines.number + 1;
+        if (grammar->separator ? !hsmq_next_record(&parser->lines, grammar->separator, &line)
+                               : !hsmq_next_line(&parser->lines, &line))
             return HSMQ_OK;
         hsmq_status status = grammar->parse_line(parser, line, error);
-        if (status != HSMQ_OK)
+        if (status != HSMQ_OK) {
+            parser->lines.number = first;
             return status;
+        }
     }
 }
 
@@ -112,6 +173,9 @@ static void parse_piece(void *argument, uint64_t thread, uint64_t end)
     hsmq_parser *parser = &self->scan->parsers[thread];
     parser->lines.number = 0;
     start_piece(self, thread);
+    if (own->status == HSMQ_OK && self->grammar->separator)
+        own->status = hsmq_piece_keep_records(&own->piece, self->grammar->separator,
+                                              own->starts_in_quotes, &own->error);
     while (own->status == HSMQ_OK) {
         hsmq_span text;
         own->status = hsmq_piece_next(&own->piece, &text, &own->error);
@@ -150,6 +214,8 @@ static hsmq_status report_first_failure(run *self, hsmq_error *error)
 static hsmq_status scan_window(run *self, hsmq_error *error)
 {
     hsmq_status status = self->grammar->count_records ? place_records(self, error) : HSMQ_OK;
+    if (status == HSMQ_OK && self->grammar->separator && !self->grammar->state)
+        status = place_quotes(self, error);
     if (status != HSMQ_OK)
         return status;
     hsmq_for_chunks(self->scan->context, self->scan->threads, 1, parse_piece, self);
@@ -178,6 +244,9 @@ static hsmq_status scan_stream(run *self, hsmq_source *source, hsmq_error *error
         size += given;
         ended = given < step;
         size_t whole = ended ? size : newline ? (size_t)(newline + 1 - buffer) : 0;
+        if (!ended && self->grammar->separator)
+            whole = hsmq_whole_records((hsmq_span){buffer, buffer + whole},
+                                       self->grammar->separator, whole);
         self->window.bytes = buffer;
         self->window.end = self->window.start + whole;
         status = scan_window(self, error);
@@ -209,8 +278,10 @@ hsmq_status hsmq_scan_run(hsmq_scan *scan, hsmq_source *source, const hsmq_lines
                 .workers = hsmq_alloc_zeroed(scan->threads, sizeof *self.workers),
                 .window = {source, (uint64_t)(body->next - source->head), source->size, NULL},
                 .lines = body->number};
-    for (unsigned thread = 0; thread < scan->threads; thread++)
+    for (unsigned thread = 0; thread < scan->threads; thread++) {
         scan->parsers[thread].layout = grammar->layout;
+        scan->parsers[thread].state = grammar->state;
+    }
     bool plain = source->file >= 0;
     hsmq_progress_start(&self.progress, scan->context, "reading", "bytes",
                         plain ? source->size / (uint64_t)scan->context->ranks : 0);

@@ -19,6 +19,13 @@ typedef struct hsmq_grammar {
 
     const hsmq_easy_line *easy_line; /* may be NULL */
     const void *layout;
+
+    /* Unless 0, that of a table whose quoted fields may span lines. `parse_line` then gets whole
+     * records, and a first pass finds which ranges start inside one. */
+    char separator;
+
+    /* Unless NULL, rank 0's first thread parses all lines in order, and may change this. */
+    void *state;
 } hsmq_grammar;
 
 typedef struct hsmq_scan {

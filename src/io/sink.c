@@ -80,24 +80,6 @@ bool hsmq_sink_add(hsmq_sink *sink, uint32_t tail, uint32_t head, hsmq_value wei
     return true;
 }
 
-void hsmq_sink_mark(hsmq_sink *sink)
-{
-    sink->marked_blocks = sink->block_count;
-    sink->capacity = 0;
-}
-
-void hsmq_sink_drop_marked(hsmq_sink *sink)
-{
-    for (size_t i = 0; i < sink->block_count; i++) {
-        if (i < sink->marked_blocks)
-            hsmq_arc_block_free(&sink->blocks[i]);
-        else
-            sink->blocks[i - sink->marked_blocks] = sink->blocks[i];
-    }
-    sink->block_count -= sink->marked_blocks;
-    sink->marked_blocks = 0;
-}
-
 bool hsmq_sink_drain(hsmq_sink *sink, hsmq_arcs *arcs)
 {
     size_t capacity = arcs->block_count;

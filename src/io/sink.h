@@ -12,15 +12,10 @@ typedef struct hsmq_sink {
     hsmq_arc_block *blocks; /* the last is the open one */
     size_t block_count, block_capacity;
     size_t capacity; /* of the open block; 0 if there is none */
-    size_t marked_blocks;
 } hsmq_sink;
 
 /* False without memory. */
 bool hsmq_sink_add(hsmq_sink *sink, uint32_t tail, uint32_t head, hsmq_value weight);
-
-/* Marks the arcs so far, so that they can be dropped later. */
-void hsmq_sink_mark(hsmq_sink *sink);
-void hsmq_sink_drop_marked(hsmq_sink *sink);
 
 /* Collective. Unless some rank's `status` is a failure, moves the arcs to an input whose ids are
  * settled. Leaves the sink empty in either case. */

@@ -197,6 +197,19 @@ const char *hsmq_parse_value(hsmq_span word, char point, hsmq_value *value)
     return NULL;
 }
 
+bool hsmq_is_zero(hsmq_span word)
+{
+    hsmq_value value;
+    return (!hsmq_parse_value(word, '.', &value) || !hsmq_parse_value(word, ',', &value)) &&
+           value.real == 0;
+}
+
+bool hsmq_is_infinite(hsmq_span word)
+{
+    return !take_sign(&word) && word.at < word.end && !hsmq_is_digit(*word.at) &&
+           hsmq_span_is(word, "inf infinity \xe2\x88\x9e");
+}
+
 hsmq_excerpt hsmq_excerpt_of(hsmq_span span)
 {
     hsmq_excerpt excerpt = {{0}};

@@ -24,6 +24,12 @@ static inline hsmq_span hsmq_span_of(const char *text)
     return (hsmq_span){text, text + strlen(text)};
 }
 
+static inline bool hsmq_same_text(hsmq_span one, hsmq_span other)
+{
+    size_t length = hsmq_span_length(one);
+    return length == hsmq_span_length(other) && memcmp(one.at, other.at, length) == 0;
+}
+
 static inline bool hsmq_is_blank(char c)
 {
     return c == ' ' || c == '\t';
@@ -41,6 +47,13 @@ static inline hsmq_span hsmq_trim(hsmq_span span)
     while (span.at < span.end && hsmq_is_blank(span.end[-1]))
         span.end--;
     return span;
+}
+
+/* Up to the first `mark`; all of it without one. */
+static inline hsmq_span hsmq_before(hsmq_span span, char mark)
+{
+    const char *end = memchr(span.at, mark, hsmq_span_length(span));
+    return (hsmq_span){span.at, end ? end : span.end};
 }
 
 /* Whether the span is, in any case, one of the lower-case `words`, which spaces part. */
@@ -136,6 +149,12 @@ hsmq_value hsmq_real_value(double real);
 /* Reads a finite decimal number whose fraction follows `point`, whatever the locale. Returns NULL,
  * or what is wrong with it, such as "is not a number". */
 const char *hsmq_parse_value(hsmq_span word, char point, hsmq_value *value);
+
+/* Whether the word is the number 0, with either decimal mark. */
+bool hsmq_is_zero(hsmq_span word);
+
+/* Whether the word spells positive infinity. */
+bool hsmq_is_infinite(hsmq_span word);
 
 /* The start of a span, fit for a message. */
 typedef struct hsmq_excerpt {

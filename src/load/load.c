@@ -81,7 +81,7 @@ static hsmq_status read_file(loader *self, const char *path, hsmq_error *error)
     if (status)
         return status;
     const hsmq_format *format;
-    status = hsmq_format_to_read(&source, self->options.format, &format, error);
+    status = hsmq_format_to_read(&source, &self->options, &format, error);
     if (!status) {
         self->format = format->name;
         status = format->read(&source, &self->options, &self->input, error);
@@ -176,6 +176,8 @@ static hsmq_status distribute(loader *self, hsmq_graph **graph, hsmq_error *erro
     self->input.ids = (hsmq_ids){0};
     hsmq_graph_origin *origin = &(*graph)->origin;
     origin->format = self->format;
+    memcpy((*graph)->layout, self->input.layout, sizeof self->input.layout);
+    origin->layout = *self->input.layout ? (*graph)->layout : NULL;
     double loaded = hsmq_clock_seconds();
     origin->load_seconds = loaded - self->started;
     status = hsmq_partition_place(*graph, &self->options, error);

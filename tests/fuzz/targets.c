@@ -28,7 +28,7 @@ static _Noreturn void broken(const char *condition, int line)
     abort();
 }
 
-static void finish(void)
+void fuzz_finish(void)
 {
     unlink(path);
     rmdir(directory);
@@ -39,7 +39,7 @@ void fuzz_start(void)
 {
     require(hsmq_context_create(&context, NULL) == HSMQ_OK);
     require(hsmq_set(context, "threads", "1", NULL) == HSMQ_OK);
-    require(mkdtemp(directory) && atexit(finish) == 0);
+    require(mkdtemp(directory) && atexit(fuzz_finish) == 0);
     (void)snprintf(path, sizeof path, "%s/input", directory);
 }
 
@@ -119,13 +119,17 @@ static bool read_source(const char *format_name, hsmq_source *source)
     static const char *const columns[8] = {[5] = "none", [6] = "3", [7] = "cost"};
     size_t choice = source->head_size;
     hsmq_graph_options options = {.size = sizeof options,
+                                  .format = format_name,
+                                  .ends = choice % 11  ? NULL
+                                          : choice % 2 ? "2,3"
+                                                       : "u,v",
                                   .weight_column = choice % 3 ? NULL : columns[choice % 8],
                                   .refuse_negative = choice % 5 == 0,
                                   .ignore_weights = choice % 7 == 0};
     const hsmq_format *format;
     hsmq_input input = {0};
     hsmq_error error;
-    hsmq_status status = hsmq_format_to_read(source, format_name, &format, &error);
+    hsmq_status status = hsmq_format_to_read(source, &options, &format, &error);
     if (status == HSMQ_OK)
         status = format->read(source, &options, &input, &error);
     if (status == HSMQ_OK)
@@ -240,8 +244,8 @@ static bool read_partition(const char *name, const char *data, size_t size)
 
 static bool read_coordinates(const char *name, const char *data, size_t size)
 {
-    (void)name;
-    hsmq_ids ids = hsmq_ids_dense(RING_VERTICES, 1);
+    /* Only ids that start beyond 1 are looked up in a .co. */
+    hsmq_ids ids = hsmq_ids_dense(RING_VERTICES, strcmp(name, "nodes") == 0 ? 11 : 1);
     hsmq_point *points;
     bool geographic;
     hsmq_error error;
@@ -297,10 +301,18 @@ const fuzz_target fuzz_targets[] = {
     {"movingai", read_format},
     {"sg", read_format},
     {"wsg", read_format},
+    {"graphml", read_format},
+    {"gml", read_format},
+    {"pajek", read_format},
+    {"sif", read_format},
+    {"tntp", read_format},
+    {"adjlist", read_format},
+    {"matrix", read_format},
     {"hsg", read_hsg},
     {"graphalytics", read_graphalytics},
     {"partition", read_partition},
     {"coordinates", read_coordinates},
+    {"nodes", read_coordinates},
     {"sources", read_queries},
     {"pairs", read_queries},
     {"uai", read_uai},

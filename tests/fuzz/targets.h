@@ -15,4 +15,7 @@ extern const fuzz_target fuzz_targets[]; /* up to one without a name */
 /* Starts MPI and makes a scratch directory, which both end with the process. */
 void fuzz_start(void);
 
+/* Runs by itself at the exit. */
+void fuzz_finish(void);
+
 #endif

@@ -94,6 +94,8 @@ static void note_graph(const hsmq_graph *graph, bool in_full)
         (void)fprintf(notes, "graph %s %" PRIu64 " %" PRIu64 " %" PRIu64 "\n",
                       hsmq_graph_get_origin(graph)->format, share->total_vertices,
                       share->total_arcs, digest);
+    if (hsmq_graph_get_origin(graph)->layout && hsmq_rank(context) == hsmq_ranks(context) - 1)
+        (void)fprintf(notes, "layout %s\n", hsmq_graph_get_origin(graph)->layout);
     if (in_full)
         note_vertices(graph);
     check_finding(graph);
@@ -157,6 +159,7 @@ static job parse_job(char *line)
         options->format = strcmp(key, "format") == 0 ? value : options->format;
         options->coordinates = strcmp(key, "coordinates") == 0 ? value : options->coordinates;
         options->weight_column = strcmp(key, "weight_column") == 0 ? value : options->weight_column;
+        options->ends = strcmp(key, "ends") == 0 ? value : options->ends;
         options->undirected |= strcmp(key, "undirected") == 0;
         options->ignore_weights |= strcmp(key, "ignore_weights") == 0;
         options->refuse_negative |= strcmp(key, "refuse_negative") == 0;

@@ -16,6 +16,7 @@ class Outcome:
     format: str = ""
     counts: tuple = ()  # of vertices and arcs
     digest: str = ""
+    layout: str = ""
     ids: list = field(default_factory=list)
     arcs: Counter = field(default_factory=Counter)  # by id
     points: dict = field(default_factory=dict)
@@ -33,7 +34,8 @@ def parse_outcome(path):
     ids = dict(line.split(" ", 1) for line in lines.get("vertex", ()))
     outcome = Outcome(ids=[ids[str(number)] for number in range(len(ids))],
                       queries=lines.get("query", []), warnings=lines.get("warning", []),
-                      notes=lines.get("note", []), errors=set(lines.get("error", ())))
+                      notes=lines.get("note", []), errors=set(lines.get("error", ())),
+                      layout="".join(lines.get("layout", ())))
     for name, vertices, arcs, outcome.digest in map(str.split, lines.get("graph", ())):
         outcome.format, outcome.counts = name, (int(vertices), int(arcs))
     for tail, head, weight in map(str.split, lines.get("arc", ())):
@@ -65,7 +67,7 @@ class Reading(Case):
         path = content if isinstance(content, Path) else self.file(name, content)
         self.jobs.append((verb, path, options, check, repr(content)[:300]))
 
-    def reads(self, content, arcs, ids=None, warning=None, taken_for=None, **options):
+    def reads(self, content, arcs, ids=None, warning=None, taken_for=None, layout="", **options):
         """The file has these arcs, and draws a warning only if one is expected."""
         def check(outcome):
             self.assertFalse(outcome.errors)
@@ -76,9 +78,13 @@ class Reading(Case):
                 self.assertEqual(outcome.warnings, [])
             else:
                 self.assertIn(warning, "\n".join(outcome.warnings))
+            self.assertIn(layout, outcome.layout)
             if taken_for:
                 self.assertEqual(outcome.format, taken_for)
         self.add(content, check, **options)
+
+    def warns(self, content, warning, **options):
+        self.add(content, lambda got: self.assertIn(warning, "\n".join(got.warnings)), **options)
 
     def lists(self, verb, content, queries, warning=None):
         def check(outcome):

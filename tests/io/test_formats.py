@@ -56,8 +56,9 @@ class Formats(Reading):
         self.refuses("a 1 2 3\n", "p sp VERTICES ARCS")
         self.refuses("p aux sp co 1\nv 1 0 0\n", "not a graph")
         self.refuses(DIMACS, "--weight-column", weight_column=2)
-        self.refuses(DIMACS, "galois, mtx", format="unheard-of")
+        self.refuses(DIMACS, "galois, graphml", format="unheard-of")
         self.reads(DIMACS, [(u, v, 1) for u, v, _ in ARCS], weight_column="none")
+        self.reads("p edge 2 1\nn 1 7\nn 2 9\ne 1 2\n", both_ways([(1, 2, 1)]))
 
     def weights(self):
         spellings = ["1", "0", "255", "256", "65536", "12345678", "123456789", "4294967296",
@@ -92,7 +93,14 @@ class Formats(Reading):
         self.reads(skew, [(2, 1, 0.5), (1, 2, -0.5)])
         self.refuses(skew, "line 3", "skew", "negative", refuse_negative=1)
         self.reads(BANNER + "array integer general\n2 2\n1\n2\n% c\n0\n4\n",
-                   [(1, 1, 1), (2, 1, 2), (1, 2, 0), (2, 2, 4)])
+                   [(1, 1, 1), (2, 1, 2), (2, 2, 4)])
+        self.reads(BANNER + "array real symmetric\n2 2\n0.0\n3\n0\n", both_ways([(2, 1, 1)]),
+                   ignore_weights=1)
+        self.reads(BANNER[1:] + "coordinate pattern symmetric \n% 3 3 1\n2 1\n",
+                   both_ways([(2, 1, 1)]), ids=[1, 2, 3])
+        for size in "", "3 3 2\n":
+            self.reads(f"{BANNER}coordinate real general\n% 3 3 2\n{size}1 1 5\n3 1 0\n",
+                       [(1, 1, 5), (3, 1, 0)])
         lower = [(row, column, 10 * row + column) for column in range(1, 8)
                  for row in range(column, 8)]
         below = [entry for entry in lower if entry[0] > entry[1]]

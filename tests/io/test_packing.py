@@ -4,6 +4,7 @@ import bz2
 import gzip
 import io
 import lzma
+import os
 import struct
 import tarfile
 import zipfile
@@ -17,16 +18,16 @@ TEXT = b"p sp 3 2\na 1 2 5\na 2 3 7\n"
 ARCS = [(1, 2, 5), (2, 3, 7)]
 
 
-def zstd(data, repeats=0):
-    """A frame with `data` in a stored block, and then blocks that repeat a blank 2^17 times."""
-    blocks = [struct.pack("<I", len(data) << 3)[:3] + data] + [b"\x02\x00\x10 "] * repeats
-    return b"\x28\xb5\x2f\xfd\x00\x58" + b"".join(blocks) + b"\x01\x00\x00"
+def zstd(data, repeats=0, byte=b" ", window_log=21):
+    """A frame with `data` in a stored block, and then blocks that repeat a byte 2^17 times."""
+    blocks = [struct.pack("<I", len(data) << 3)[:3] + data] + [b"\x02\x00\x10" + byte] * repeats
+    return b"\x28\xb5\x2f\xfd\x00%c" % (window_log - 10 << 3) + b"".join(blocks) + b"\x01\x00\x00"
 
 
 def tar(members, mode="w"):
     packed = io.BytesIO()
     with tarfile.open(fileobj=packed, mode=mode) as archive:
-        for name, data in members.items():
+        for name, data in members.items() if isinstance(members, dict) else members:
             entry = tarfile.TarInfo(name)
             entry.size = len(data)
             archive.addfile(entry, io.BytesIO(data))
@@ -52,6 +53,18 @@ class Packing(Reading):
         for compress in gzip.compress, bz2.compress, lzma.compress, zstd:
             self.reads(compress(TEXT), ARCS)
             self.refuses(compress(b"1 2\n" * 20)[:-3], "truncated")
+            first, second = compress(b"1 2\n"), compress(b"3 4\n")
+            self.reads(first + second, [(1, 2, 1), (3, 4, 1)])
+            for rest in second[:1], second[:3], second[:6], flip(second, 0), flip(second, 2):
+                self.refuses(first + rest, "fetch the file again")
+            self.refuses(compress(bytes(1 << 16)), "zero bytes")
+        self.reads(zstd(TEXT, window_log=31), ARCS)
+        self.reads(gzip.compress(bz2.compress(TEXT)), ARCS)
+        self.reads("BZh1 b\n", [("BZh1", "b", 1)])
+        self.refuses(zstd(b"", 1 << 19, b"\0"), "zero bytes")  # 64 GiB
+        allocated = self.file("allocated", b"")
+        os.truncate(allocated, 1 << 36)
+        self.refuses(allocated, "zero bytes")
         self.reads(gzip.compress(TEXT[:11]) + gzip.compress(TEXT[11:]) + bytes(9), ARCS)
         self.reads(gzip.compress(TEXT.decode().encode("utf-16")), ARCS)
         self.refuses(flip(gzip.compress(TEXT), -6), "damaged")  # the checksum alone
@@ -94,6 +107,38 @@ class Packing(Reading):
                         "g/g.properties": b"graph.g.directed = false\n"}, "w:xz"),
                    [(1, 2, 1), (2, 1, 1)], ids=[1, 2, 3])
 
+    def members(self):
+        deep, top, newer = ("d1/e.txt", b"1 2\n"), ("./e.txt", b"3 4\n"), ("e.txt", b"5 6\n")
+        for mode in "w", "w:gz":
+            self.reads(self.file("x.tar", tar([deep, top], mode)) / "e.txt", [(3, 4, 1)])
+            self.reads(self.file("x.tar", tar([deep, top, newer], mode)) / "e.txt", [(5, 6, 1)])
+        self.reads(tar([top, newer]), [(5, 6, 1)])
+        twins = {"d1/e.txt": b"1 2\n", "d2/e.txt": b"3 4\n"}
+        for archive in tar(twins), zipped(twins):
+            self.refuses(self.file("x", archive) / "e.txt", "'d1/e.txt'", "'d2/e.txt'")
+            self.reads(self.file("x", archive) / "d2/e.txt", [(3, 4, 1)])
+        accented = {"données/README": b"Read me.", "données/a.gr": TEXT}
+        for archive in zipped(accented), tar(accented):
+            self.reads(archive, ARCS)
+            self.reads(self.file("x", archive) / "données/a.gr", ARCS)
+        self.reads(tar({"g.v": b"1\n2\n", "g.e": b"1 2\n",
+                        "g.properties": b"graph.g.directed: false\n"}), [(1, 2, 1), (2, 1, 1)])
+
+    def padded_streams(self):
+        """Galois's version 2, too long for its size to be known."""
+        vertices = 140_000
+        start = struct.pack(f"<4Q{vertices}Q3Q", 2, 4, vertices, 3, 1, *[2] * (vertices - 2), 3,
+                            1, 2, 0)
+        digests = set()
+
+        def check(outcome):
+            digests.add(outcome.digest)
+            self.assertEqual((outcome.counts, len(digests)), ((vertices, 3), 1))
+
+        for padding in b"", bytes(8):
+            for pack in bytes, gzip.compress:
+                self.add(pack(start + padding + struct.pack("<3I", 5, 6, 7)), check, verb="digest")
+
     def large_files(self):
         """Each form of one graph that spans blocks, runs of lines and steps of a stream."""
         leaves = 600_000
@@ -125,7 +170,8 @@ class Packing(Reading):
                          "500 times")
 
     def test_all(self):
-        for group in self.compression, self.archives, self.large_files, self.limits:
+        for group in (self.compression, self.archives, self.members, self.padded_streams,
+                      self.large_files, self.limits):
             group()
         self.judge(stdin=gzip.compress(TEXT))
 

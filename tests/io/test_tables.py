@@ -73,7 +73,7 @@ class Tables(Reading):
         numbered = "0,1,2\n5,6,7\n"
         self.reads(numbered, [(0, 1, 2), (5, 6, 7)], warning="pandas")
         self.reads(numbered, [(0, 1, 2), (5, 6, 7)], weight_column=3)
-        self.reads("0,1,1,1\n" + "1,0,0,0\n" * 3, [(0, 1, 1)] + [(1, 0, 0)] * 3, warning="matrix")
+        self.reads("1,1,1,1\n" + "1,0,0,0\n" * 3, [(1, 1, 1)] + [(1, 0, 0)] * 3, warning="matrix")
         for gap in " ,\t;":
             self.reads(f"a{gap}b{gap}{{'x': 1, 'weight': np.float64(2.5)}}\n", [("a", "b", 2.5)])
         self.reads("source,target,weight,more\na,b,5,{}\n", [("a", "b", 5)])
@@ -124,7 +124,6 @@ class Tables(Reading):
         self.reads(times, timed, weight_column=3)
         self.refuses("1 2 5\n2 3 -1\n", "line 2", "negative", refuse_negative=1)
         self.refuses("1 2 5\n2 3 nan\n", "line 2", "not finite")
-        self.refuses("1 2 inf\n", "line 1", "not finite")
         self.refuses("1 2 5\n2 3\n", "line 2", "missing")
         self.refuses("1 2\n2 3 5\n", "line 2", "3 columns")
         self.refuses("1 2 5\n3\n", "line 2", "two ends")
@@ -135,7 +134,7 @@ class Tables(Reading):
         self.reads("a b friend\n", [("a", "b", 1)], weight_column="none")
         self.refuses("2 3\n1 2 5\n2 1 7\n1 1 1\n", "line 2", "put # before the first")
         self.refuses("# nothing\n", "no arcs")
-        self.refuses('<?xml version="1.0"?>\n<graphml>\n', "XML")
+        self.refuses('<?xml version="1.0"?>\n<data>\n', "XML")
         self.refuses(bytes(range(256)), "binary")
 
     def test_all(self):

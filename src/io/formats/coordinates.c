@@ -1,5 +1,6 @@
-/* The 9th DIMACS Challenge's .co: `p aux sp co n`, then `v id x y` for each vertex. */
-#include "io/scan.h"
+/* The 9th DIMACS Challenge's .co: `p aux sp co n`, then `v id x y` for each vertex. Its ids count
+ * from 1 where the graph's run from 0 or 1 without gaps, and else are the graph's own. */
+#include "io/formats/points.h"
 #include "io/write/writer.h"
 
 #include <math.h>
@@ -15,7 +16,21 @@ enum {
 
 _Static_assert(sizeof(hsmq_point) == 2 * sizeof(double), "points arrive as pairs of values");
 
-static hsmq_status parse_header(hsmq_span line, const hsmq_ids *ids, hsmq_error *error)
+typedef struct layout {
+    const hsmq_ids *ids;
+    uint64_t vertices;
+    bool own_ids;
+} layout;
+
+static bool has_vertex_zero(hsmq_lines lines)
+{
+    for (hsmq_span line, words[2]; hsmq_next_content(&lines, HSMQ_DIMACS_COMMENT_MARKS, &line);)
+        if (hsmq_split_words(line, words, 2) > 2 && hsmq_span_is(words[1], "0"))
+            return true;
+    return false;
+}
+
+static hsmq_status parse_header(hsmq_span line, layout *file, hsmq_error *error)
 {
     hsmq_span words[5];
     size_t count = hsmq_split_words(line, words, 5);
@@ -24,16 +39,25 @@ static hsmq_status parse_header(hsmq_span line, const hsmq_ids *ids, hsmq_error 
         !hsmq_span_is(words[count - 2], "co"))
         return HSMQ_BAD_INPUT(error, "expected DIMACS's 'p aux sp co VERTICES' but found '%s'",
                               hsmq_excerpt_of(line).text);
-    uint64_t vertices;
-    hsmq_status status = hsmq_parse_count(words[count - 1], "vertices", &vertices, error);
-    if (status == HSMQ_OK && vertices != ids->vertices)
+    hsmq_status status = hsmq_parse_count(words[count - 1], "vertices", &file->vertices, error);
+    if (status == HSMQ_OK && !file->own_ids && file->vertices != file->ids->vertices)
         return HSMQ_BAD_INPUT(
             error, "these are the coordinates of %" PRIu64 " vertices, but the graph has %" PRIu64,
-            vertices, ids->vertices);
-    if (status == HSMQ_OK && (ids->kind != HSMQ_IDS_DENSE || ids->first_id > 1))
-        return HSMQ_BAD_INPUT(error,
-                              "coordinates need a graph whose ids run from 0 or 1 without gaps");
+            file->vertices, file->ids->vertices);
     return status;
+}
+
+static hsmq_status add_point(hsmq_parser *parser, hsmq_span id, hsmq_point point, hsmq_error *error)
+{
+    const layout *file = parser->layout;
+    if (file->own_ids)
+        return hsmq_add_point(parser, file->ids, (hsmq_field){id, false}, ' ', point, error);
+    uint32_t vertex;
+    hsmq_status status = hsmq_parse_vertex(id, file->vertices, &vertex, error);
+    if (status == HSMQ_OK)
+        status = hsmq_add_item(parser, 2 * (uint64_t)vertex, point.x, error);
+    return status == HSMQ_OK ? hsmq_add_item(parser, 2 * (uint64_t)vertex + 1, point.y, error)
+                             : status;
 }
 
 static hsmq_status parse_point(hsmq_parser *parser, hsmq_span line, hsmq_error *error)
@@ -45,63 +69,73 @@ static hsmq_status parse_point(hsmq_parser *parser, hsmq_span line, hsmq_error *
     if (count != 4 || hsmq_span_length(words[0]) != 1 || *words[0].at != 'v')
         return HSMQ_BAD_INPUT(error, "expected 'v ID X Y' but found '%s'",
                               hsmq_excerpt_of(line).text);
-    uint32_t vertex;
-    hsmq_status status =
-        hsmq_parse_vertex(words[1], ((const hsmq_ids *)parser->layout)->vertices, &vertex, error);
-    for (size_t axis = 0; status == HSMQ_OK && axis < 2; axis++) {
-        hsmq_value value;
-        const char *fault = hsmq_parse_value(words[2 + axis], '.', &value);
+    hsmq_value values[2];
+    for (size_t axis = 0; axis < 2; axis++) {
+        const char *fault = hsmq_parse_value(words[2 + axis], '.', &values[axis]);
         if (fault)
             return HSMQ_BAD_INPUT(error, "the coordinate '%s' %s",
                                   hsmq_excerpt_of(words[2 + axis]).text, fault);
-        double degrees = fabs(value.real) / PER_DEGREE;
-        parser->tallies[OFF_THE_GLOBE] += value.is_real || degrees > (axis == 0 ? 180 : 90);
+        double degrees = fabs(values[axis].real) / PER_DEGREE;
+        parser->tallies[OFF_THE_GLOBE] += values[axis].is_real || degrees > (axis == 0 ? 180 : 90);
         parser->tallies[BEYOND_A_DEGREE] += degrees > 1;
-        status = hsmq_add_item(parser, 2 * (uint64_t)vertex + axis, value.real, error);
     }
     parser->tallies[POINTS]++;
-    return status;
+    return add_point(parser, words[1], (hsmq_point){values[0].real, values[1].real}, error);
 }
 
-static hsmq_status collect_points(const hsmq_source *source, hsmq_scan *scan, uint64_t vertices,
-                                  bool geographic, double **values, hsmq_error *error)
+static hsmq_status collect_points(const hsmq_source *source, hsmq_scan *scan, hsmq_rows slice,
+                                  hsmq_point **points, hsmq_error *error)
 {
-    hsmq_rows slice = hsmq_rows_slice(source->context, vertices);
     uint64_t first = 2 * (uint64_t)slice.first, count = 2 * (uint64_t)slice.count;
-    hsmq_status status = hsmq_scan_deliver(scan, first, count, values, error);
-    for (uint64_t i = 0; status == HSMQ_OK && i < count; i++) {
-        if (isnan((*values)[i]))
+    double *values;
+    hsmq_status status = hsmq_scan_deliver(scan, first, count, &values, error);
+    for (uint64_t i = 0; status == HSMQ_OK && i < count; i++)
+        if (isnan(values[i]))
             status = HSMQ_BAD_INPUT(error, "%s: it lacks vertex %" PRIu64 ", and has another twice",
                                     source->path, (first + i) / 2 + 1);
-        (*values)[i] /= geographic ? PER_DEGREE : 1;
-    }
+    *points = (hsmq_point *)values;
     return hsmq_agree(source->context, status, error);
 }
 
-static hsmq_status read_points(hsmq_source *source, const hsmq_ids *ids, double **values,
+static hsmq_status read_dimacs(hsmq_source *source, const hsmq_ids *ids, hsmq_point **points,
                                bool *geographic, hsmq_error *error)
 {
     hsmq_lines body = hsmq_head_lines(source);
     hsmq_span line;
     hsmq_next_content(&body, HSMQ_DIMACS_COMMENT_MARKS, &line);
-    hsmq_status status = hsmq_locate(source, body.number, parse_header(line, ids, error), error);
+    layout file = {ids, .own_ids = ids->kind != HSMQ_IDS_DENSE || ids->first_id > 1 ||
+                                   (ids->first_id == 0 && has_vertex_zero(body))};
+    hsmq_status status = hsmq_locate(source, body.number, parse_header(line, &file, error), error);
     if (status != HSMQ_OK)
         return status;
     hsmq_scan scan;
-    hsmq_grammar grammar = {.parse_line = parse_point, .layout = ids};
+    hsmq_grammar grammar = {.parse_line = parse_point, .layout = &file};
     status = hsmq_scan_open(source->context, (hsmq_weight_rule){0}, &scan, error);
     if (status == HSMQ_OK)
         status = hsmq_scan_run(&scan, source, &body, &grammar, error);
     if (status == HSMQ_OK)
-        status = hsmq_check_count(source, "vertices", ids->vertices, scan.tallies[POINTS], error);
+        status = hsmq_check_count(source, "vertices", file.vertices, scan.tallies[POINTS], error);
     *geographic = scan.tallies[OFF_THE_GLOBE] == 0 && scan.tallies[BEYOND_A_DEGREE] > 0;
+    hsmq_rows slice = hsmq_rows_slice(source->context, ids->vertices);
     if (status == HSMQ_OK)
-        status = collect_points(source, &scan, ids->vertices, *geographic, values, error);
-    if (status == HSMQ_OK && *geographic)
-        hsmq_remark(source, HSMQ_LOG_NOTE,
-                    "taken as longitude and latitude, in millionths of a degree");
+        status = file.own_ids ? hsmq_match_points(source, &scan, ids, points, error)
+                              : collect_points(source, &scan, slice, points, error);
     hsmq_scan_close(&scan);
-    return status;
+    if (status != HSMQ_OK || !*geographic)
+        return status;
+    for (hsmq_point *point = *points; point < *points + slice.count; point++)
+        *point = (hsmq_point){point->x / PER_DEGREE, point->y / PER_DEGREE};
+    hsmq_remark(source, HSMQ_LOG_NOTE,
+                "taken as longitude and latitude, in millionths of a degree");
+    return HSMQ_OK;
+}
+
+static bool is_dimacs(const hsmq_source *source)
+{
+    hsmq_lines lines = hsmq_head_lines(source);
+    hsmq_span line, word;
+    hsmq_next_content(&lines, HSMQ_DIMACS_COMMENT_MARKS, &line);
+    return hsmq_split_words(line, &word, 1) > 3 && hsmq_span_is(word, "p v");
 }
 
 hsmq_status hsmq_read_points(hsmq_context *context, const char *path, const hsmq_ids *ids,
@@ -112,13 +146,13 @@ hsmq_status hsmq_read_points(hsmq_context *context, const char *path, const hsmq
     hsmq_status status = hsmq_source_open(context, path, &source, error);
     if (status != HSMQ_OK)
         return status;
-    double *values = NULL;
-    status = read_points(&source, ids, &values, geographic, error);
+    status = (is_dimacs(&source) ? read_dimacs : hsmq_read_node_table)(&source, ids, points,
+                                                                       geographic, error);
     hsmq_source_close(&source);
-    if (status == HSMQ_OK)
-        *points = (hsmq_point *)values;
-    else
-        free(values);
+    if (status != HSMQ_OK) {
+        free(*points);
+        *points = NULL;
+    }
     return status;
 }
 

@@ -113,6 +113,8 @@ static hsmq_status parse_line(hsmq_parser *parser, hsmq_span line, hsmq_error *e
         return HSMQ_OK;
     if (header->ordered && count == 1)
         return hsmq_parse_vertex(words[0], header->vertices, &(uint32_t){0}, error);
+    if (header->letter == 'e' && count == 3 && hsmq_span_is(words[0], "n")) /* a vertex's weight */
+        return hsmq_parse_vertex(words[1], header->vertices, &(uint32_t){0}, error);
     if (!header->letter && count == 2)
         return hsmq_take_arc(parser, words, header->vertices, error);
     if (header->letter && hsmq_span_length(words[0]) == 1 && *words[0].at == header->letter &&

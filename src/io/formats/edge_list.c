@@ -46,23 +46,22 @@ static void doubt_first_row(const hsmq_source *source, const hsmq_table *table, 
                     lines.number);
 }
 
-/* Other things that pass for a table without a header. */
-static void doubt_bare_table(const hsmq_source *source, const hsmq_table *table, uint64_t rows)
+/* Counts on lines of their own are of the vertices and then the edges, or of either. */
+static void doubt_counts(const hsmq_source *source, const hsmq_table *table, uint64_t rows,
+                         uint64_t vertices)
 {
-    hsmq_lines lines = table->body;
-    hsmq_row first;
-    hsmq_next_row(&lines, table->separator, &first);
-    if (first.count > 3 && first.count == rows)
+    const uint64_t *counts = table->counts;
+    bool fit = table->count_lines == 1
+                   ? counts[0] == rows || counts[0] == vertices
+                   : (counts[0] >= vertices && (counts[1] == rows || 2 * counts[1] == rows)) ||
+                         (counts[1] >= vertices && counts[0] == rows);
+    if (table->count_lines > 0 && !fit)
         hsmq_remark(source, HSMQ_LOG_WARNING,
-                    "it has as many rows as columns, like an adjacency matrix, but each row is "
-                    "taken for one arc; save a matrix in Matrix Market's format, or confirm the "
-                    "arcs with --weight-column");
-    else if (table->separator == ',' && (first.count > 2 || table->names) &&
-             hsmq_numbers_columns(&first, 0))
-        hsmq_remark(source, HSMQ_LOG_WARNING,
-                    "line %" PRIu64 " is taken for an arc, but could number the columns, as pandas "
-                    "does; if so, put # before it, and else confirm it with --weight-column",
-                    lines.number);
+                    "the lone %s taken to count vertices or edges, but there are %" PRIu64
+                    " and %" PRIu64 "; the file may be truncated, or hold adjacency lists, which "
+                    "--format adjlist reads",
+                    table->count_lines == 1 ? "number at the top is" : "numbers at the top are",
+                    vertices, rows);
 }
 
 /* Collective. A code page cannot be told from its bytes, so such names stay as they are. */
@@ -81,10 +80,14 @@ static hsmq_status lay_out(const hsmq_source *source, const hsmq_graph_options *
                            hsmq_table *table, hsmq_error *error)
 {
     hsmq_weight_rule rule = hsmq_weight_rule_of(options);
-    hsmq_status status = hsmq_table_survey(source, false, table, error);
+    hsmq_status status = hsmq_table_survey(source, false, options->ends, table, error);
+    if (status == HSMQ_OK && !options->ends)
+        status = hsmq_table_doubt(source, options->weight_column, table, error);
     if (status == HSMQ_OK)
-        status = hsmq_table_choose_columns(source, options->weight_column, rule, table, error);
-    table->names = names;
+        status = hsmq_table_choose_ends(source, options->ends, true, table, error);
+    if (status == HSMQ_OK)
+        status = hsmq_table_choose_columns(source, options->weight_column, options, table, error);
+    table->names = table->asked_for_names = names;
     if (status == HSMQ_OK)
         status = hsmq_table_inspect_values(source, options->weight_column, rule, table, error);
     if (status != HSMQ_OK)
@@ -127,9 +130,11 @@ static hsmq_status read_table(hsmq_source *source, const hsmq_graph_options *opt
                     "a comment promises %" PRIu64 " edges but the file has %" PRIu64
                     "; it may be truncated",
                     said.arcs, rows);
-    doubt_first_row(source, &table, rows, input->ids.vertices);
-    if (!table.header.at && !options->weight_column)
-        doubt_bare_table(source, &table, rows);
+    doubt_counts(source, &table, rows, input->ids.vertices);
+    if (!options->ends && table.count_lines == 0)
+        doubt_first_row(source, &table, rows, input->ids.vertices);
+    hsmq_table_state(&table, options, input->arcs.mirror ? "both ways, as a comment says" : NULL,
+                     input);
     return doubt_encoding(source, &input->ids, error);
 }
 

@@ -18,6 +18,8 @@ typedef struct reader {
     hsmq_rows slice;
     uint64_t first_arc, arcs; /* of the slice */
     void *ends, *heads, *weights;
+    char early[8];          /* the first weights, where they were read in search of padding */
+    uint64_t early_weights; /* how many of them are the slice's */
     uint64_t heaviest;
 } reader;
 
@@ -79,19 +81,57 @@ static hsmq_status find_arcs(reader *self, hsmq_error *error)
     return hsmq_agree(context, status, error);
 }
 
+/* Collective. Writers differ in whether they pad where alignment does not need it. A stream has no
+ * size to tell by, so zeros are taken for padding; its end will confirm that. Other bytes are
+ * weights, and `*early_bytes` counts them. */
+static hsmq_status find_padding(reader *self, uint64_t unpadded, uint64_t *padding,
+                                size_t *early_bytes, hsmq_error *error)
+{
+    hsmq_source *source = self->source;
+    *padding = self->file.arcs % 2 * 4 * self->file.version;
+    *early_bytes = 0;
+    if (self->file.version == 1 && self->file.weight_size > 0)
+        return HSMQ_OK;
+    if (source->size != UINT64_MAX) {
+        *padding = source->size == unpadded ? 0 : *padding;
+        return HSMQ_OK;
+    }
+    hsmq_status status = hsmq_source_next(source, self->early, *padding, early_bytes, error);
+    if (*early_bytes == *padding && load(self->early, 0, sizeof self->early) == 0)
+        *early_bytes = 0;
+    else
+        *padding = 0;
+    return status;
+}
+
+/* Collective. */
+static hsmq_status read_weights(reader *self, uint64_t start, size_t early_bytes, hsmq_error *error)
+{
+    uint64_t size = self->file.weight_size, early = early_bytes / size;
+    if (self->first_arc < early)
+        self->early_weights = HSMQ_MIN_OF(early - self->first_arc, self->arcs);
+    return hsmq_source_read(self->source, start + (self->first_arc + self->early_weights) * size,
+                            (self->arcs - self->early_weights) * size, &self->weights, error);
+}
+
+static uint64_t weight_of(const reader *self, uint64_t arc)
+{
+    uint64_t size = self->file.weight_size;
+    if (!self->weights)
+        return 1;
+    return arc < self->early_weights ? load(self->early, self->first_arc + arc, size)
+                                     : load(self->weights, arc - self->early_weights, size);
+}
+
 /* Collective. */
 static hsmq_status read_slice(reader *self, hsmq_error *error)
 {
     hsmq_source *source = self->source;
     const header *file = &self->file;
-    uint64_t head_size = 4 * file->version;
+    uint64_t head_size = 4 * file->version, padding = 0;
     uint64_t heads = sizeof *file + file->vertices * sizeof(uint64_t);
     uint64_t unpadded = heads + file->arcs * (head_size + file->weight_size);
-    /* Writers differ in whether they pad where alignment does not need it. */
-    bool padded = source->size == UINT64_MAX ? file->version == 1 : source->size != unpadded;
-    padded |= file->version == 1 && file->weight_size > 0;
-    uint64_t padding = padded ? file->arcs % 2 * head_size : 0;
-    uint64_t weights = heads + file->arcs * head_size + padding;
+    size_t early_bytes = 0;
 
     hsmq_status status =
         hsmq_source_read(source, sizeof *file + self->slice.first * sizeof(uint64_t),
@@ -101,9 +141,10 @@ static hsmq_status read_slice(reader *self, hsmq_error *error)
     if (status == HSMQ_OK)
         status = hsmq_source_read(source, heads + self->first_arc * head_size,
                                   self->arcs * head_size, &self->heads, error);
+    if (status == HSMQ_OK)
+        status = find_padding(self, unpadded, &padding, &early_bytes, error);
     if (status == HSMQ_OK && !self->rule.skip && file->weight_size > 0)
-        status = hsmq_source_read(source, weights + self->first_arc * file->weight_size,
-                                  self->arcs * file->weight_size, &self->weights, error);
+        status = read_weights(self, heads + file->arcs * head_size + padding, early_bytes, error);
     return status == HSMQ_OK ? hsmq_source_expect_end(source, unpadded + padding, error) : status;
 }
 
@@ -116,7 +157,7 @@ static hsmq_status add_arcs(reader *self, hsmq_sink *sink, hsmq_error *error)
         while (ends[v] <= self->first_arc + arc)
             v++;
         uint64_t head = load(self->heads, arc, 4 * self->file.version);
-        uint64_t weight = self->weights ? load(self->weights, arc, self->file.weight_size) : 1;
+        uint64_t weight = weight_of(self, arc);
         if (head >= self->file.vertices)
             return HSMQ_BAD_INPUT(error,
                                   "%s: vertex %" PRIu32 " has an arc to %" PRIu64
@@ -124,8 +165,9 @@ static hsmq_status add_arcs(reader *self, hsmq_sink *sink, hsmq_error *error)
                                   self->source->path, self->slice.first + v, head,
                                   self->file.vertices);
         self->heaviest = HSMQ_MAX_OF(self->heaviest, weight);
-        status = hsmq_add_arc(sink, self->slice.first + v, (uint32_t)head,
-                              hsmq_integer_value((int64_t)weight), error);
+        if (!hsmq_sink_add(sink, self->slice.first + v, (uint32_t)head,
+                           hsmq_integer_value((int64_t)weight)))
+            status = hsmq_out_of_memory(error, "the file's arcs");
     }
     return status;
 }

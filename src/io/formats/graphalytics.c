@@ -14,15 +14,17 @@ typedef struct dataset {
     uint64_t vertices, edges; /* UINT64_MAX if unknown */
 } dataset;
 
-/* The value of the first line `graph.NAME.key = value`; empty without one. */
+/* The value of the first line `graph.NAME.key = value` or `key: value`; empty without one. */
 static hsmq_span property(const hsmq_source *source, const char *key)
 {
     hsmq_lines lines = hsmq_head_lines(source);
     size_t length = strlen(key);
     hsmq_span line;
     while (hsmq_next_content(&lines, "#!", &line) && strncmp(line.at, "graph", 5) == 0) {
-        const char *equals = memchr(line.at, '=', hsmq_span_length(line));
-        hsmq_span name = hsmq_trim((hsmq_span){line.at, equals ? equals : line.at});
+        const char *equals = line.at;
+        while (equals < line.end && *equals != '=' && *equals != ':')
+            equals++;
+        hsmq_span name = hsmq_trim((hsmq_span){line.at, equals < line.end ? equals : line.at});
         if (hsmq_span_length(name) > length && memcmp(name.end - length, key, length) == 0)
             return hsmq_trim((hsmq_span){equals + 1, line.end});
     }
@@ -127,7 +129,7 @@ static hsmq_status describe(const hsmq_source *source, const char *weight_column
     return status;
 }
 
-/* A vertex goes in as a loop, so that it gets a number even if it has no edges. */
+/* A vertex goes in as a closed loop, so that it gets a number even if it has no edges. */
 static hsmq_status parse_vertex(hsmq_parser *parser, hsmq_span line, hsmq_error *error)
 {
     hsmq_span word;
@@ -138,27 +140,27 @@ static hsmq_status parse_vertex(hsmq_parser *parser, hsmq_span line, hsmq_error 
         return HSMQ_BAD_INPUT(error, "'%s' is not an integer id", hsmq_excerpt_of(word).text);
     uint32_t code = hsmq_code_integer(parser, id);
     parser->tallies[0]++;
-    return code == HSMQ_NO_ENTRY
-               ? hsmq_out_of_memory(error, "the vertices' ids")
-               : hsmq_add_arc(&parser->sink, code, code, hsmq_integer_value(1), error);
+    return code == HSMQ_NO_ENTRY ? hsmq_out_of_memory(error, "the vertices' ids")
+                                 : hsmq_add_arc(parser, code, code, HSMQ_CLOSED, error);
 }
 
 /* Collective. Reads the edges into a scan that has the vertices. */
 static hsmq_status scan_edges(hsmq_scan *scan, hsmq_source *source,
                               const hsmq_graph_options *options, const dataset *set,
-                              hsmq_error *error)
+                              hsmq_input *input, hsmq_error *error)
 {
     const char *column = *set->weight_column ? set->weight_column : options->weight_column;
     hsmq_table table;
     bool symmetric;
-    hsmq_status status = hsmq_table_survey(source, true, &table, error);
+    hsmq_status status = hsmq_table_survey(source, true, NULL, &table, error);
     if (status == HSMQ_OK)
-        status = hsmq_table_choose_columns(source, column, scan->parsers->weights, &table, error);
-    table.point = '.';
+        status = hsmq_table_choose_columns(source, column, options, &table, error);
     if (status == HSMQ_OK)
         status = hsmq_table_scan(scan, source, &table, &symmetric, error);
     if (status == HSMQ_OK && set->edges != UINT64_MAX)
         status = hsmq_check_count(source, "edges", set->edges, scan->tallies[0], error);
+    hsmq_table_state(&table, options,
+                     set->undirected ? "both ways, as the properties say" : "one way", input);
     return status;
 }
 
@@ -179,8 +181,6 @@ static hsmq_status scan_vertices(hsmq_scan *scan, const dataset *set, uint64_t *
         hsmq_scan_run(scan, &source, &body, &(hsmq_grammar){.parse_line = parse_vertex}, error);
     *listed = scan->tallies[0];
     hsmq_source_close(&source);
-    for (unsigned thread = 0; thread < scan->threads; thread++)
-        hsmq_sink_mark(&scan->parsers[thread].sink);
     return status;
 }
 
@@ -207,13 +207,11 @@ static hsmq_status read_files(hsmq_source *edges, const hsmq_graph_options *opti
     if (status == HSMQ_OK)
         status = scan_vertices(&scan, set, &listed, error);
     if (status == HSMQ_OK)
-        status = scan_edges(&scan, edges, options, set, error);
+        status = scan_edges(&scan, edges, options, set, input, error);
     if (status == HSMQ_OK)
         status = hsmq_number_integers(&scan, &input->ids, error);
     if (status == HSMQ_OK)
         status = check_vertices(edges, set, listed, input->ids.vertices, error);
-    for (unsigned thread = 0; thread < scan.threads; thread++)
-        hsmq_sink_drop_marked(&scan.parsers[thread].sink);
     if (status == HSMQ_OK)
         status = hsmq_scan_finish(&scan, input, error);
     hsmq_scan_close(&scan);

@@ -63,11 +63,10 @@ static hsmq_status lay_out(const hsmq_source *source, const hsmq_graph_options *
                     "--weight-column 3 would take their counts for weights");
     if (!column && hsmq_span_is(said->weights, UNWEIGHTED))
         column = "none";
-    hsmq_status status = hsmq_table_survey(source, true, table, error);
+    hsmq_status status = hsmq_table_survey(source, true, NULL, table, error);
     table->body = said->rest;
     if (status == HSMQ_OK)
-        status = hsmq_table_choose_columns(source, column, rule, table, error);
-    table->point = '.';
+        status = hsmq_table_choose_columns(source, column, options, table, error);
     table->columns = HSMQ_MAX_COLUMNS;
     if (said->counted || hsmq_span_is(said->format, "bip")) {
         table->tail_limit = said->counted ? said->left : HSMQ_MAX_VERTICES;
@@ -147,6 +146,10 @@ static hsmq_status read_konect(hsmq_source *source, const hsmq_graph_options *op
         status = settle_ids(source, &said, &scan, input, error);
     hsmq_scan_close(&scan);
     input->arcs.mirror = !hsmq_span_is(said.format, "asym");
+    hsmq_table_state(&table, options,
+                     input->arcs.mirror ? "both ways, as the header says"
+                                        : "one way, as the header says",
+                     input);
     return status;
 }
 

@@ -114,14 +114,14 @@ static hsmq_status find_arcs(const hsmq_source *source, const layout *header, sh
     return hsmq_agree(context, status, error);
 }
 
-static hsmq_status add_arcs(hsmq_sink *sink, const share *own, hsmq_error *error)
+static hsmq_status add_arcs(hsmq_parser *parser, const share *own, hsmq_error *error)
 {
     hsmq_status status = HSMQ_OK;
     uint32_t v = 0;
     for (uint64_t i = 0; status == HSMQ_OK && i < own->end_arc - own->first_arc; i++) {
         while (v + 1 < own->slice.count && (uint64_t)own->offsets[v + 1] <= own->first_arc + i)
             v++;
-        status = hsmq_add_arc(sink, own->slice.first + v, (uint32_t)own->heads[i],
+        status = hsmq_add_arc(parser, own->slice.first + v, (uint32_t)own->heads[i],
                               hsmq_real_value(own->weights ? own->weights[i] : 1), error);
     }
     return status;
@@ -142,7 +142,7 @@ static hsmq_status join_lists(const hsmq_source *source, const layout *header, h
     if (status == HSMQ_OK && header->weighted)
         status = hsmq_scan_deliver(scan, first + header->arcs, count, &own.weights, error);
     if (status == HSMQ_OK)
-        status = hsmq_agree(source->context, add_arcs(&scan->parsers->sink, &own, error), error);
+        status = hsmq_agree(source->context, add_arcs(scan->parsers, &own, error), error);
     free(own.offsets);
     free(own.heads);
     free(own.weights);

@@ -1,4 +1,5 @@
-/* NIST's Matrix Market. The entry in row i and column j is an arc from i to j. */
+/* NIST's Matrix Market. The entry in row i and column j is an arc from i to j, unless it is
+ * a zero of a dense matrix. */
 #include "io/scan.h"
 #include "io/write/writer.h"
 
@@ -87,6 +88,30 @@ static hsmq_status parse_size(hsmq_span line, matrix *header, hsmq_error *error)
     return HSMQ_OK;
 }
 
+/* The Network Repository has made some size lines comments, so that an entry comes first. */
+static hsmq_status take_size(hsmq_lines *lines, matrix *header, hsmq_error *error)
+{
+    matrix commented = *header;
+    hsmq_lines after_comment = {0};
+    hsmq_span line;
+    while (hsmq_next_content(lines, "", &line) && *line.at == '%') {
+        matrix said = *header;
+        if (!header->array &&
+            parse_size((hsmq_span){line.at + 1, line.end}, &said, NULL) == HSMQ_OK) {
+            commented = said;
+            after_comment = *lines;
+        }
+    }
+    bool is_size = parse_size(line, header, NULL) == HSMQ_OK;
+    bool is_entry = hsmq_split_words(line, NULL, 0) == 2 + header->values &&
+                    (!is_size || header->order < commented.order);
+    if (!after_comment.next || !is_entry)
+        return parse_size(line, header, error);
+    *header = commented;
+    *lines = after_comment;
+    return HSMQ_OK;
+}
+
 /* An array lists its entries column by column. */
 static void locate_entry(const matrix *header, uint64_t entry, uint32_t *row, uint32_t *column)
 {
@@ -111,15 +136,15 @@ static hsmq_status add_entry(hsmq_parser *parser, uint32_t row, uint32_t column,
     hsmq_status status =
         header->values ? hsmq_parse_weight(word, '.', parser->weights, &weight, error) : HSMQ_OK;
     if (status == HSMQ_OK)
-        status = hsmq_add_arc(&parser->sink, row, column, weight, error);
-    if (status != HSMQ_OK || header->symmetry != SKEW || row == column)
+        status = hsmq_add_arc(parser, row, column, weight, error);
+    if (status != HSMQ_OK || header->symmetry != SKEW || row == column || hsmq_is_closed(weight))
         return status;
     hsmq_value opposite = {weight.is_real, -weight.integer, -weight.real};
     status = hsmq_admit_weight(parser->weights, &opposite, error);
     if (status != HSMQ_OK)
         return hsmq_error_set(error, status, "in the other half of this skew-symmetric matrix, %s",
                               error->message);
-    return hsmq_add_arc(&parser->sink, column, row, opposite, error);
+    return hsmq_add_arc(parser, column, row, opposite, error);
 }
 
 static uint64_t count_entries(hsmq_span line)
@@ -150,6 +175,8 @@ static hsmq_status parse_entry(hsmq_parser *parser, hsmq_span line, hsmq_error *
         if (status == HSMQ_OK)
             status = hsmq_parse_vertex(words[1], header->order, &column, error);
     }
+    if (header->array && hsmq_is_zero(words[0]) && (header->values == 1 || hsmq_is_zero(words[1])))
+        return HSMQ_OK;
     return status == HSMQ_OK ? add_entry(parser, row, column, words[indices], error) : status;
 }
 
@@ -158,14 +185,12 @@ static hsmq_status read_matrix(hsmq_source *source, const hsmq_graph_options *op
 {
     hsmq_lines body = hsmq_head_lines(source);
     hsmq_span line;
-    matrix header;
+    matrix header = {0};
     hsmq_skip_titles(source, &body, "#%", is_banner);
     hsmq_next_content(&body, "", &line);
     hsmq_status status = parse_banner(line, hsmq_weight_rule_of(options).skip, &header, error);
-    if (status == HSMQ_OK) {
-        hsmq_next_content(&body, "%", &line);
-        status = parse_size(line, &header, error);
-    }
+    if (status == HSMQ_OK)
+        status = take_size(&body, &header, error);
     if (status != HSMQ_OK)
         return hsmq_locate(source, body.number, status, error);
 

@@ -123,7 +123,7 @@ static hsmq_status take_neighbour(hsmq_parser *parser, uint32_t tail, hsmq_span 
     parser->tallies[LOOPS] += tail == head;
     parser->tallies[ASYMMETRY] += hsmq_mix(((uint64_t)tail << 32 | head) + salt) -
                                   hsmq_mix(((uint64_t)head << 32 | tail) + salt);
-    return hsmq_add_arc(&parser->sink, tail, head, weight, error);
+    return hsmq_add_arc(parser, tail, head, weight, error);
 }
 
 static hsmq_status parse_vertex(hsmq_parser *parser, hsmq_span line, hsmq_error *error)

@@ -13,7 +13,7 @@ typedef struct marked {
 } marked;
 
 typedef struct census {
-    size_t rows, names, times;
+    size_t rows, names, bare_names, times;
     bool starts_with_name;
     hsmq_span first_name;
     marked points, commas;
@@ -41,12 +41,14 @@ static bool could_be_time(hsmq_span text)
     return seconds >= EARLIEST_TIME && seconds < LATEST_TIME;
 }
 
-static void count_end(hsmq_span text, census *counts)
+static void count_end(const hsmq_row *row, size_t column, census *counts)
 {
+    hsmq_span text = hsmq_row_text(row, column);
     uint64_t id;
     if (text.at == text.end || hsmq_parse_integer_id(text, &id) ||
-        hsmq_parse_floating_id(text, &id))
+        hsmq_parse_floating_id(text, &id) || (!row->fields[column].quoted && hsmq_is_missing(text)))
         return;
+    counts->bare_names += !row->fields[column].quoted;
     if (counts->names++ == 0)
         counts->first_name = text;
     counts->starts_with_name |= counts->rows == 0;
@@ -59,11 +61,15 @@ static census take_census(const hsmq_table *table)
     for (hsmq_row row; hsmq_next_row(&lines, table->separator, &row);) {
         if (hsmq_repeats_header(table, row.line))
             continue;
-        count_end(hsmq_row_text(&row, table->tail), &counts);
-        count_end(hsmq_row_text(&row, table->head), &counts);
+        count_end(&row, table->tail, &counts);
+        count_end(&row, table->head, &counts);
         hsmq_span weight = hsmq_row_text(&row, table->weight);
         count_mark(weight, '.', &counts.points);
         count_mark(weight, ',', &counts.commas);
+        if (table->back_cost != HSMQ_NO_COLUMN) {
+            count_mark(hsmq_row_text(&row, table->back_cost), '.', &counts.points);
+            count_mark(hsmq_row_text(&row, table->back_cost), ',', &counts.commas);
+        }
         counts.times += could_be_time(weight);
         counts.rows++;
     }
@@ -90,6 +96,7 @@ hsmq_status hsmq_table_inspect_values(const hsmq_source *source, const char *wei
 {
     census counts = take_census(table);
     table->names = table->names || has_names(source, table, &counts);
+    table->quotes_names = counts.bare_names == 0;
     /* Spreadsheets separate with semicolons where the comma marks decimals. */
     bool expects_comma = table->separator == ';' && !table->attribute;
     const marked *usual = expects_comma ? &counts.commas : &counts.points;

@@ -1,5 +1,11 @@
 #include "io/table/row.h"
 
+#include "base/compiler.h"
+
+#define LONGEST_TUPLE 1024
+
+static const char unclosed_quote[] = "a quote is not closed; close it, or double it inside quotes";
+
 static void skip_padding(hsmq_span *line, char separator)
 {
     while (line->at < line->end && hsmq_is_blank(*line->at) &&
@@ -12,14 +18,18 @@ static bool ends_field(char c, char separator)
     return c == separator || (separator == ' ' && c == '\t');
 }
 
+static const char *find_closing_quote(const char *at, const char *end)
+{
+    while ((at = memchr(at, '"', (size_t)(end - at))) && at + 1 < end && at[1] == '"')
+        at += 2;
+    return at;
+}
+
 static const char *take_quoted(hsmq_span *line, char separator, hsmq_field *field)
 {
-    const char *quote = line->at + 1;
-    while ((quote = memchr(quote, '"', (size_t)(line->end - quote))) && quote + 1 < line->end &&
-           quote[1] == '"')
-        quote += 2;
+    const char *quote = find_closing_quote(line->at + 1, line->end);
     if (!quote)
-        return "a quote is not closed on its line; a field cannot span lines";
+        return unclosed_quote;
     *field = (hsmq_field){{line->at + 1, quote}, true};
     line->at = quote + 1;
     if (separator != ' ')
@@ -29,10 +39,24 @@ static const char *take_quoted(hsmq_span *line, char separator, hsmq_field *fiel
     return NULL;
 }
 
+/* The first separator outside brackets, or the end; the start if they are never closed. */
+static const char *skip_brackets(hsmq_span line, char separator)
+{
+    size_t depth = 0;
+    const char *at = line.at;
+    for (; at < line.end && (depth > 0 || !ends_field(*at, separator)); at++) {
+        if (*at == '\t' || *at == '"' || at - line.at > LONGEST_TUPLE)
+            return line.at;
+        depth += (size_t)(*at == '(') - (*at == ')' && depth > 0);
+    }
+    return depth == 0 ? at : line.at;
+}
+
 static void take_bare(hsmq_span *line, char separator, hsmq_field *field)
 {
-    const char *end =
-        separator == ' ' ? line->at : memchr(line->at, separator, hsmq_span_length(*line));
+    const char *end = *line->at == '(' ? skip_brackets(*line, separator) : line->at;
+    if (separator != ' ')
+        end = memchr(end, separator, (size_t)(line->end - end));
     end = end ? end : line->end;
     while (end < line->end && !ends_field(*end, separator))
         end++;
@@ -40,45 +64,116 @@ static void take_bare(hsmq_span *line, char separator, hsmq_field *field)
     line->at = end;
 }
 
-/* Whether what is left of the row from `column` on is no more fields. */
-static bool takes_rest(hsmq_span rest, size_t column, char separator, hsmq_row *row)
+/* Whether what is left of the row is no more fields. */
+static bool takes_rest(hsmq_fields *fields)
 {
-    if (column < 2)
+    hsmq_span rest = fields->rest;
+    bool blanks = fields->separator == ' ';
+    if (fields->count < 2)
         return false;
     if (*rest.at == '{' && hsmq_trim(rest).end[-1] == '}' &&
-        (separator == ' ' || (column == 2 && (rest.at[1] == '\'' || rest.at[1] == '}'))))
-        row->attributes = hsmq_trim(rest);
-    return row->attributes.at || (separator == ' ' && *rest.at == '#');
+        (blanks || (fields->count == 2 && (rest.at[1] == '\'' || rest.at[1] == '}'))))
+        fields->attributes = hsmq_trim(rest);
+    return fields->attributes.at || (blanks && *rest.at == '#');
+}
+
+HSMQ_INLINE bool next_field(hsmq_fields *fields, hsmq_field *field)
+{
+    hsmq_span *rest = &fields->rest;
+    if (!rest->at)
+        return false;
+    skip_padding(rest, fields->separator);
+    if (rest->at == rest->end ? fields->separator == ' ' : takes_rest(fields))
+        return false;
+    if (rest->at == rest->end)
+        *field = (hsmq_field){*rest, false};
+    else if (*rest->at == '"')
+        fields->fault = take_quoted(rest, fields->separator, field);
+    else
+        take_bare(rest, fields->separator, field);
+    rest->at = fields->fault || rest->at == rest->end ? NULL : rest->at + 1;
+    fields->count += !fields->fault;
+    return !fields->fault;
+}
+
+bool hsmq_next_field(hsmq_fields *fields, hsmq_field *field)
+{
+    return next_field(fields, field);
 }
 
 void hsmq_split_row(hsmq_span line, char separator, hsmq_row *row)
 {
+    hsmq_fields fields = hsmq_fields_of(line, separator);
     row->line = line;
     row->count = 0;
-    row->fault = NULL;
-    row->attributes = (hsmq_span){NULL, NULL};
-    for (size_t column = 0;; column++, line.at++) {
-        skip_padding(&line, separator);
-        if (line.at == line.end || takes_rest(line, column, separator, row))
-            return;
-        hsmq_field field;
-        if (*line.at == '"')
-            row->fault = take_quoted(&line, separator, &field);
-        else
-            take_bare(&line, separator, &field);
-        if (row->fault)
-            return;
+    for (hsmq_field field; !fields.fault && next_field(&fields, &field);) {
         bool empty = field.text.at == field.text.end;
-        if (column >= HSMQ_MAX_COLUMNS && !empty) {
-            row->fault = "the row has more than 256 columns, which is the limit";
-            return;
+        if (fields.count <= HSMQ_MAX_COLUMNS) {
+            row->fields[fields.count - 1] = field;
+            row->count = empty ? row->count : fields.count;
+        } else if (!empty) {
+            fields.fault = "the row has more than 256 columns, which is the limit for a list of "
+                           "arcs; --format matrix and --format adjlist read longer ones";
         }
-        if (column < HSMQ_MAX_COLUMNS)
-            row->fields[column] = field;
-        row->count = empty ? row->count : column + 1;
-        if (line.at == line.end)
-            return;
     }
+    row->fault = fields.fault;
+    row->attributes = fields.attributes;
+}
+
+bool hsmq_ends_in_quotes(hsmq_span line, char separator, bool starts_in_quotes)
+{
+    const char *last = memrchr(line.at, '"', hsmq_span_length(line));
+    if (!last)
+        return starts_in_quotes;
+    /* After an ordinary character a quote closes a field, or is part of a bare one. */
+    if (last > line.at && last[-1] != '"' && last[-1] != separator && !hsmq_is_blank(last[-1]))
+        return false;
+    hsmq_fields fields = hsmq_fields_of(line, separator);
+    if (starts_in_quotes) {
+        const char *quote = find_closing_quote(line.at, line.end);
+        if (!quote)
+            return true;
+        fields.rest.at = quote + 1;
+        fields.count = 2;
+    } else if (hsmq_starts_with_any(hsmq_trim(line), HSMQ_COMMENT_MARKS)) {
+        return false;
+    }
+    for (hsmq_field field; hsmq_next_field(&fields, &field);)
+        continue;
+    return fields.fault == unclosed_quote;
+}
+
+bool hsmq_next_record(hsmq_lines *lines, char separator, hsmq_span *record)
+{
+    if (!hsmq_next_line(lines, record))
+        return false;
+    hsmq_span line = *record;
+    for (bool open = false;
+         (open = hsmq_ends_in_quotes(line, separator, open)) && hsmq_next_line(lines, &line);)
+        record->end = line.end;
+    return true;
+}
+
+size_t hsmq_whole_records(hsmq_span text, char separator, size_t enough)
+{
+    hsmq_lines lines = {.next = text.at, .end = text.end};
+    size_t size = 0;
+    bool open = false;
+    for (hsmq_span line;
+         size < enough && hsmq_next_line(&lines, &line) && lines.next[-1] == '\n';) {
+        open = hsmq_ends_in_quotes(line, separator, open);
+        size = open ? size : (size_t)(lines.next - text.at);
+    }
+    return size;
+}
+
+bool hsmq_is_missing(hsmq_span text)
+{
+    static const char *const marks[] = {"NA", "NaN", "nan", "NULL", "None", "<NA>", "\\N"};
+    for (size_t i = 0; hsmq_span_length(text) <= 4 && i < HSMQ_COUNT_OF(marks); i++)
+        if (hsmq_same_text(text, hsmq_span_of(marks[i])))
+            return true;
+    return false;
 }
 
 bool hsmq_is_formula(hsmq_span name)
@@ -114,7 +209,7 @@ hsmq_status hsmq_field_name(hsmq_field field, char separator, hsmq_name_room *ro
         name->at++;
     size_t length = hsmq_span_length(*name);
     if (has_control_character(name->at, length))
-        return HSMQ_BAD_INPUT(error, "the name '%s' has a control character",
+        return HSMQ_BAD_INPUT(error, "the name '%s' has a line break or another control character",
                               hsmq_excerpt_of(*name).text);
     if (field.quoted && memchr(name->at, '"', length))
         *name = undouble_quotes(*name, room);

@@ -1,14 +1,13 @@
 /* How a table is laid out, judging by its first rows. */
 #include "io/table/table.h"
 
-#define SAMPLE_ROWS 1000
 #define MOST_PREAMBLE_ROWS 16
 
 static const char separators[] = "\t;,| ";
 
 bool hsmq_next_row(hsmq_lines *lines, char separator, hsmq_row *row)
 {
-    for (hsmq_span line; hsmq_next_line(lines, &line);) {
+    for (hsmq_span line; hsmq_next_record(lines, separator, &line);) {
         hsmq_span trimmed = hsmq_trim(line);
         if (trimmed.at == trimmed.end || *trimmed.at == '#' || *trimmed.at == '%')
             continue;
@@ -23,7 +22,8 @@ bool hsmq_next_row(hsmq_lines *lines, char separator, hsmq_row *row)
 bool hsmq_is_number(hsmq_span text)
 {
     hsmq_value value;
-    return !hsmq_parse_value(text, '.', &value) || !hsmq_parse_value(text, ',', &value);
+    return !hsmq_parse_value(text, '.', &value) || !hsmq_parse_value(text, ',', &value) ||
+           hsmq_is_infinite(text);
 }
 
 static bool is_integer(hsmq_span text)
@@ -37,10 +37,21 @@ static size_t integer_ends(const hsmq_row *row)
     return (size_t)is_integer(hsmq_row_text(row, 0)) + is_integer(hsmq_row_text(row, 1));
 }
 
-bool hsmq_has_row_names(const hsmq_row *header, const hsmq_row *first)
+/* Whether the rows start with a column that the header lacks, as R and pandas write them: quoted,
+ * or counting the rows. With commas, that could be the work of a decimal comma. */
+static bool has_row_names(const hsmq_row *header, hsmq_lines lines, char separator)
 {
-    return header->count >= 2 && header->count + 1 == first->count && header->fields[0].quoted &&
-           first->fields[0].quoted && is_integer(first->fields[0].text);
+    hsmq_row row;
+    uint64_t first, name;
+    if (header->count < 2 || !hsmq_next_row(&lines, separator, &row) ||
+        row.count != header->count + 1 || !hsmq_parse_natural(row.fields[0].text, &first))
+        return false;
+    if (header->fields[0].quoted && row.fields[0].quoted)
+        return true;
+    for (size_t rows = 1; rows < HSMQ_SAMPLE_ROWS && hsmq_next_row(&lines, separator, &row); rows++)
+        if (!hsmq_parse_natural(hsmq_row_text(&row, 0), &name) || name != first + rows)
+            return false;
+    return separator != ',' && first <= 1;
 }
 
 bool hsmq_numbers_columns(const hsmq_row *row, size_t first)
@@ -74,40 +85,73 @@ static bool splits_well(const hsmq_row *row)
     if (row->count < 2 || hsmq_span_length(row->fields[1].text) == 0 ||
         starts_with_two_numbers(row->fields[0]) || starts_with_two_numbers(row->fields[1]))
         return false;
-    hsmq_span words[3];
-    size_t count = row->fields[0].quoted ? 1 : hsmq_split_words(row->fields[0].text, words, 3);
-
-    return count < 3 || !(*words[2].at == '{' || (count == 3 && row->count == 2 &&
-                                                  is_integer(words[2]) && integer_ends(row) == 1));
+    hsmq_span first = row->fields[0].text, words[3];
+    if (row->fields[0].quoted)
+        return true;
+    if (hsmq_ends_in_quotes(first, ' ', false))
+        return false;
+    size_t count = hsmq_split_words(first, words, 3);
+    return count < 3 ||
+           !(memmem(first.at, hsmq_span_length(first), " {", 2) ||
+             (count == 3 && row->count == 2 && is_integer(words[2]) && integer_ends(row) == 1));
 }
 
 static bool splits_most_rows(hsmq_lines lines, char separator)
 {
     size_t rows = 0, good = 0;
-    for (hsmq_row row; rows < SAMPLE_ROWS && hsmq_next_row(&lines, separator, &row); rows++)
+    for (hsmq_row row; rows < HSMQ_SAMPLE_ROWS && hsmq_next_row(&lines, separator, &row); rows++)
         good += splits_well(&row);
     return good > 0 && 2 * good >= rows;
 }
 
-/* Looks for a row with the usual words for an arc's ends, above the first that has a number. */
-static bool find_known_header(hsmq_lines lines, char separator, hsmq_table *table)
+char hsmq_find_separator(hsmq_lines lines)
+{
+    const char *separator = separators;
+    while (*separator != ' ' && !splits_most_rows(lines, *separator))
+        separator++;
+    return *separator;
+}
+
+size_t hsmq_take_counts(hsmq_lines *lines, uint64_t counts[2])
+{
+    size_t taken = 0;
+    hsmq_lines ahead = *lines;
+    hsmq_span line;
+    while (taken < 2 && hsmq_next_content(&ahead, HSMQ_COMMENT_MARKS, &line)) {
+        while (line.at < line.end && line.end[-1] && strchr(separators, line.end[-1]))
+            line.end--; /* a spreadsheet pads it */
+        if (!hsmq_parse_natural(line, &counts[taken]))
+            break;
+        taken++;
+        *lines = ahead;
+    }
+    return taken;
+}
+
+static bool names_ends(const hsmq_row *row, const char *ends)
+{
+    return (ends && hsmq_find_named_ends(row, 0, ends, (size_t[2]){0})) ||
+           hsmq_find_ends(row, &(hsmq_titled_ends){0});
+}
+
+/* Looks for a row with the words for an arc's ends, above the first that has a number. */
+static bool find_known_header(hsmq_lines lines, char separator, const char *ends, hsmq_table *table)
 {
     hsmq_row row, next;
     size_t rows = 0;
-    for (hsmq_span line; rows < MOST_PREAMBLE_ROWS && hsmq_next_line(&lines, &line);) {
-        bool commented = line.at < line.end && (*line.at == '#' || *line.at == '%');
+    for (hsmq_span line; rows < MOST_PREAMBLE_ROWS && hsmq_next_record(&lines, separator, &line);) {
+        bool commented = hsmq_starts_with_any(line, HSMQ_COMMENT_MARKS);
         line.at += commented;
         line = commented ? hsmq_trim(line) : line;
         hsmq_split_row(line, separator, &row);
         hsmq_lines rest = lines;
-        size_t tail, head;
-        if (!has_number(&row) && hsmq_find_ends(&row, &tail, &head) &&
+        if (!has_number(&row) && names_ends(&row, ends) &&
             (!commented || (hsmq_next_row(&rest, separator, &next) && next.count == row.count &&
-                            !hsmq_find_ends(&next, &tail, &head)))) {
-            *table = (hsmq_table){.body = lines,
-                                  .header = line,
-                                  .commented_header = commented,
-                                  .separator = separator};
+                            !names_ends(&next, ends)))) {
+            table->body = lines;
+            table->header = line;
+            table->commented_header = commented;
+            table->separator = separator;
             return true;
         }
         if (!commented && row.count >= 2 && (integer_ends(&row) == 2 || rows++ >= 2))
@@ -127,7 +171,7 @@ static pattern find_pattern(hsmq_lines lines, char separator)
     hsmq_row row;
     hsmq_lines counted = lines;
     size_t rows = 0, ends = 0, integers = 0;
-    for (; rows < SAMPLE_ROWS && hsmq_next_row(&counted, separator, &row); rows++) {
+    for (; rows < HSMQ_SAMPLE_ROWS && hsmq_next_row(&counted, separator, &row); rows++) {
         integers += integer_ends(&row);
         ends += integers > 0 ? 2 : 0;
     }
@@ -150,9 +194,9 @@ static bool is_preamble(const hsmq_row *row, pattern usual)
 }
 
 /* The headers that R and pandas put over rows that start with their own index. */
-static bool is_generated_header(const hsmq_row *row, const hsmq_row *next)
+static bool is_generated_header(const hsmq_row *row, hsmq_lines rest, char separator)
 {
-    return (hsmq_has_row_names(row, next) && !has_number(row)) ||
+    return (!has_number(row) && has_row_names(row, rest, separator) && row->fields[0].quoted) ||
            (hsmq_span_length(hsmq_row_text(row, 0)) == 0 && hsmq_numbers_columns(row, 1));
 }
 
@@ -160,13 +204,11 @@ static void skip_preamble(hsmq_table *table)
 {
     pattern usual = find_pattern(table->body, table->separator);
     hsmq_lines lines = table->body;
-    hsmq_row row, next;
+    hsmq_row row;
     for (size_t rows = 0; rows < MOST_PREAMBLE_ROWS && usual.columns >= 2 &&
                           hsmq_next_row(&lines, table->separator, &row);
          rows++) {
-        hsmq_lines rest = lines;
-        hsmq_next_row(&rest, table->separator, &next);
-        bool is_header = is_generated_header(&row, &next);
+        bool is_header = is_generated_header(&row, lines, table->separator);
         if (!is_header && !is_preamble(&row, usual))
             return;
         is_header |= row.count == usual.columns && !has_number(&row);
@@ -175,25 +217,39 @@ static void skip_preamble(hsmq_table *table)
     }
 }
 
-static void report_titles(const hsmq_source *source, const hsmq_table *table)
+static void report_titles(const hsmq_source *source, hsmq_lines lines, const hsmq_table *table)
 {
-    hsmq_lines lines = hsmq_head_lines(source);
     uint64_t end = table->body.number + !table->header.at;
     for (hsmq_row row; hsmq_next_row(&lines, table->separator, &row) && lines.number < end;)
         hsmq_report_title(source, lines.number, row.line);
 }
 
-hsmq_status hsmq_table_survey(const hsmq_source *source, bool bare, hsmq_table *table,
-                              hsmq_error *error)
+static hsmq_status refuse_empty(const hsmq_source *source, const hsmq_table *table,
+                                hsmq_error *error)
 {
-    hsmq_lines lines = hsmq_head_lines(source);
+    if (source->size == source->head_size)
+        return HSMQ_BAD_INPUT(error, "%s: it has no arcs", source->path);
+    return HSMQ_BAD_INPUT(
+        error,
+        "%s: it has no arcs in its first MiB, which is the limit for comments "
+        "and a first line%s",
+        source->path,
+        hsmq_is_digit(*table->body.end) ? "; if it has all tails in one row, transpose it" : "");
+}
+
+hsmq_status hsmq_table_survey(const hsmq_source *source, bool bare, const char *ends,
+                              hsmq_table *table, hsmq_error *error)
+{
+    *table = (hsmq_table){.body = hsmq_head_lines(source), .head = 1, .point = '.'};
+    table->weight = table->back_weight = table->cost = table->back_cost = table->direction =
+        HSMQ_NO_COLUMN;
+    table->count_lines = bare ? 0 : hsmq_take_counts(&table->body, table->counts);
+    hsmq_lines start = table->body;
     const char *separator = separators;
-    while (!bare && *separator && !find_known_header(lines, *separator, table))
+    while (!bare && *separator && !find_known_header(start, *separator, ends, table))
         separator++;
-    if (bare || !*separator) {
-        for (separator = separators; *separator != ' ' && !splits_most_rows(lines, *separator);)
-            separator++;
-        *table = (hsmq_table){.body = lines, .separator = *separator};
+    if (!table->header.at) {
+        table->separator = hsmq_find_separator(start);
         if (!bare)
             skip_preamble(table);
     }
@@ -201,15 +257,19 @@ hsmq_status hsmq_table_survey(const hsmq_source *source, bool bare, hsmq_table *
     if (table->separator == '\t' && !splits_most_rows(table->body, '\t') &&
         splits_most_rows(table->body, ' '))
         table->separator = ' ';
-    report_titles(source, table);
+    report_titles(source, start, table);
+    if (!bare && table->count_lines == 0)
+        table->count_lines = hsmq_take_counts(&table->body, table->counts);
+
+    hsmq_row header, first;
+    hsmq_table_titles(table, &header);
+    table->row_names = has_row_names(&header, table->body, table->separator);
     hsmq_lines rest = table->body;
-    hsmq_row first;
-    if (hsmq_next_row(&rest, table->separator, &first) || bare ||
+    bool has_rows = hsmq_next_row(&rest, table->separator, &first);
+    table->columns =
+        table->header.at ? header.count + table->row_names : HSMQ_MAX_OF(first.count, 2);
+    if (has_rows || bare ||
         (table->header.at && !table->commented_header && table->body.next < table->body.end))
         return HSMQ_OK;
-    return HSMQ_BAD_INPUT(
-        error, "%s: it has no arcs%s", source->path,
-        source->size == source->head_size
-            ? ""
-            : " in its first MiB, which is the limit for comments and a first line");
+    return refuse_empty(source, table, error);
 }

@@ -10,29 +10,28 @@ enum {
     DOUBTFUL_COMMENTS,
     ROWS_WITHOUT_ATTRIBUTE,
     FLOATING_IDS,
-    ROWS_LIKE_HEADER
+    ROWS_LIKE_HEADER,
+    MISSING_NAMES,
+    INFINITE_WEIGHTS
 };
-
-static hsmq_status code_name(hsmq_parser *parser, hsmq_field field, uint64_t place, uint32_t *code,
-                             hsmq_error *error)
-{
-    const hsmq_table *table = parser->layout;
-    hsmq_name_room room;
-    hsmq_span name;
-    hsmq_status status = hsmq_field_name(field, table->separator, &room, &name, error);
-    if (status != HSMQ_OK)
-        return status;
-    *code = hsmq_dictionary_add_name(&parser->dictionary, name.at, hsmq_span_length(name), place);
-    return *code == HSMQ_NO_ENTRY ? hsmq_out_of_memory(error, "the vertices' names") : HSMQ_OK;
-}
 
 static hsmq_status code_end(hsmq_parser *parser, hsmq_field field, uint64_t limit, uint64_t place,
                             uint32_t *code, hsmq_error *error)
 {
+    const hsmq_table *table = parser->layout;
     if (limit)
         return hsmq_parse_vertex(field.text, limit, code, error);
-    if (((const hsmq_table *)parser->layout)->names)
-        return code_name(parser, field, place, code, error);
+    if (!field.quoted && field.text.at < field.text.end && !hsmq_is_digit(*field.text.at) &&
+        !table->asked_for_names && hsmq_is_missing(field.text)) {
+        if (!table->names || table->quotes_names)
+            return HSMQ_BAD_INPUT(error,
+                                  "an end is %s, which stands for a missing value; drop the row, "
+                                  "or read it as a name with --format names",
+                                  hsmq_excerpt_of(field.text).text);
+        parser->tallies[MISSING_NAMES]++;
+    }
+    if (table->names)
+        return hsmq_code_name(parser, field, table->separator, place, code, error);
     uint64_t id;
     bool is_integer = hsmq_parse_integer_id(field.text, &id);
     parser->tallies[FLOATING_IDS] += !is_integer;
@@ -70,34 +69,52 @@ static hsmq_span find_attribute(hsmq_span attributes, const char *key)
     return (hsmq_span){NULL, NULL};
 }
 
-static hsmq_status parse_weight(hsmq_parser *parser, const hsmq_row *row, hsmq_value *weight,
+static hsmq_status parse_number(const hsmq_table *table, hsmq_span text, hsmq_value *value,
                                 hsmq_error *error)
 {
-    const hsmq_table *table = parser->layout;
-    hsmq_span text = {NULL, NULL};
-    if (table->attribute)
-        text = find_attribute(row->attributes, table->attribute);
-    else if (table->weight != HSMQ_NO_COLUMN)
-        text = hsmq_row_text(row, table->weight);
-    parser->tallies[ROWS_WITHOUT_ATTRIBUTE] += table->attribute && !text.at;
-    *weight = hsmq_integer_value(1);
-    if (!text.at)
+    const char *fault = hsmq_parse_value(text, table->point, value);
+    if (!fault)
         return HSMQ_OK;
-    if (text.at == text.end)
-        return HSMQ_BAD_INPUT(error,
-                              "the weight is missing; fill it in, or use --weight-column none");
-    const char *fault = hsmq_parse_value(text, table->point, weight);
-    if (fault && hsmq_is_number(text))
+    if (hsmq_is_infinite(text)) {
+        *value = HSMQ_CLOSED;
+        return HSMQ_OK;
+    }
+    if (text.at == text.end || hsmq_is_missing(text))
+        return HSMQ_BAD_INPUT(error, "the weight is missing%s; fill it in, with inf for no arc%s",
+                              text.at == text.end ? "" : ", or not finite",
+                              table->header.at ? ", or name another column with --weight-column"
+                                               : ", or read adjacency lists with --format adjlist");
+    if (hsmq_is_number(text))
         return HSMQ_BAD_INPUT(
             error,
             "the weight '%s' should have a decimal %s, judging by the first rows; "
             "save all weights so, without grouping",
             hsmq_excerpt_of(text).text, table->point == '.' ? "point" : "comma");
-    if (fault)
-        return HSMQ_BAD_INPUT(error,
-                              "the weight '%s' %s; --weight-column names another column, or none",
-                              hsmq_excerpt_of(text).text, fault);
-    return hsmq_admit_weight(parser->weights, weight, error);
+    return HSMQ_BAD_INPUT(error, "the weight '%s' %s; --weight-column names another column%s",
+                          hsmq_excerpt_of(text).text, fault,
+                          table->header.at
+                              ? ""
+                              : " and --ends other ends, --format adjlist reads adjacency lists, "
+                                "and names with blanks need tabs between them");
+}
+
+static hsmq_status parse_weight(hsmq_parser *parser, const hsmq_row *row, size_t column,
+                                hsmq_value *weight, hsmq_error *error)
+{
+    const hsmq_table *table = parser->layout;
+    hsmq_span text = {NULL, NULL};
+    if (table->attribute)
+        text = find_attribute(row->attributes, table->attribute);
+    else if (column != HSMQ_NO_COLUMN)
+        text = hsmq_row_text(row, column);
+    parser->tallies[ROWS_WITHOUT_ATTRIBUTE] += table->attribute && !text.at;
+    *weight = hsmq_integer_value(1);
+    /* Without a header, a bad weight may be the only sign that this is no list of arcs. */
+    if (!text.at || (parser->weights.skip && table->header.at && !hsmq_is_infinite(text)))
+        return HSMQ_OK;
+    hsmq_status status = parse_number(table, text, weight, error);
+    parser->tallies[INFINITE_WEIGHTS] += hsmq_is_closed(*weight);
+    return status == HSMQ_OK ? hsmq_admit_weight(parser->weights, weight, error) : status;
 }
 
 static hsmq_status check_shape(const hsmq_table *table, const hsmq_row *row, hsmq_error *error)
@@ -107,35 +124,71 @@ static hsmq_status check_shape(const hsmq_table *table, const hsmq_row *row, hsm
     if (row->count <= HSMQ_MAX_OF(table->tail, table->head))
         return HSMQ_BAD_INPUT(error,
                               "'%s' is not an arc, which needs two ends; if this is no list of "
-                              "arcs, name its format with --format",
-                              hsmq_excerpt_of(hsmq_row_text(row, table->tail)).text);
+                              "arcs, name its format with --format, such as adjlist",
+                              hsmq_excerpt_of(row->line).text);
+    if (row->attributes.at && row->count > HSMQ_MAX_OF(table->tail, table->head) + 1 &&
+        !table->header.at)
+        return HSMQ_BAD_INPUT(error,
+                              "%zu words come before NetworkX's {...}, so a name has blanks; write "
+                              "the list with delimiter='\\t', or as GraphML",
+                              row->count);
     if (row->count > table->columns && table->header.at)
         return HSMQ_BAD_INPUT(error,
                               "the row has %zu columns but the header has %zu; put quotes around "
-                              "a field that contains the separator",
-                              row->count, table->columns);
+                              "a field that contains %s",
+                              row->count, table->columns,
+                              table->separator == ' ' ? "blanks" : "the separator");
     if (row->count > table->columns)
-        return HSMQ_BAD_INPUT(
-            error,
-            "the row has %zu columns but the first has %zu; put # before the "
-            "first if it is no arc, or read just the ends with --weight-column none",
-            row->count, table->columns);
+        return HSMQ_BAD_INPUT(error,
+                              "the row has %zu columns but the first has %zu; put # before the "
+                              "first if it is no arc, read adjacency lists with --format adjlist, "
+                              "or put tabs between names with blanks",
+                              row->count, table->columns);
     return HSMQ_OK;
 }
 
-/* Gephi's Type column makes single rows undirected. */
-static hsmq_status add_reverse_if_undirected(hsmq_parser *parser, hsmq_span type,
-                                             const uint32_t ends[2], hsmq_value weight,
-                                             hsmq_error *error)
+static hsmq_status parse_direction(const hsmq_table *table, hsmq_span text, bool *both_ways,
+                                   hsmq_error *error)
 {
-    if (hsmq_span_is(type, "directed"))
-        return HSMQ_OK;
-    if (!hsmq_span_is(type, "undirected"))
-        return HSMQ_BAD_INPUT(error, "the type '%s' is neither Directed nor Undirected",
-                              hsmq_excerpt_of(type).text);
-    parser->tallies[UNDIRECTED_ROWS]++;
-    return ends[0] == ends[1] ? HSMQ_OK
-                              : hsmq_add_arc(&parser->sink, ends[1], ends[0], weight, error);
+    bool yes = hsmq_span_is(text, "1 true t yes y 1.0");
+    if (yes || hsmq_span_is(text, "0 false f no n 0.0"))
+        *both_ways = yes == table->yes_is_both_ways;
+    else if (hsmq_span_is(text, "directed undirected"))
+        *both_ways = hsmq_span_is(text, "undirected");
+    else
+        return HSMQ_BAD_INPUT(error,
+                              "the direction '%s' in column %zu is none of 1, 0, true, false, yes, "
+                              "no, Directed and Undirected; correct it, or rename the column",
+                              hsmq_excerpt_of(text).text, table->direction + 1);
+    return HSMQ_OK;
+}
+
+/* Adds the arc of one way, unless its cost is negative or its weight infinite. */
+static hsmq_status add_way(hsmq_parser *parser, const hsmq_row *row, uint32_t tail, uint32_t head,
+                           size_t cost_column, size_t weight_column, hsmq_error *error)
+{
+    hsmq_value cost = {0}, weight = HSMQ_CLOSED;
+    hsmq_status status = HSMQ_OK;
+    if (cost_column != HSMQ_NO_COLUMN)
+        status = parse_number(parser->layout, hsmq_row_text(row, cost_column), &cost, error);
+    if (status == HSMQ_OK && cost.real >= 0 && !hsmq_is_closed(cost))
+        status = parse_weight(parser, row, weight_column, &weight, error);
+    return status == HSMQ_OK ? hsmq_add_arc(parser, tail, head, weight, error) : status;
+}
+
+static hsmq_status add_ways(hsmq_parser *parser, const hsmq_row *row, const uint32_t ends[2],
+                            hsmq_error *error)
+{
+    const hsmq_table *table = parser->layout;
+    bool both_ways = false;
+    hsmq_status status = add_way(parser, row, ends[0], ends[1], table->cost, table->weight, error);
+    if (status == HSMQ_OK && table->direction != HSMQ_NO_COLUMN)
+        status = parse_direction(table, hsmq_row_text(row, table->direction), &both_ways, error);
+    parser->tallies[UNDIRECTED_ROWS] += both_ways;
+    if (status == HSMQ_OK && (table->cost != HSMQ_NO_COLUMN || (both_ways && ends[0] != ends[1])))
+        status =
+            add_way(parser, row, ends[1], ends[0], table->back_cost, table->back_weight, error);
+    return status;
 }
 
 /* A name may start like a comment. Among names under a header, a row of the right shape is an arc.
@@ -169,9 +222,8 @@ static hsmq_status parse_row(hsmq_parser *parser, hsmq_span line, hsmq_error *er
             return HSMQ_OK;
         parser->tallies[ROWS_LIKE_HEADER]++; /* vertices may well be called source and target */
     }
-    uint64_t place = 2 * (parser->end_offset - (uint64_t)(parser->lines.end - line.at));
+    uint64_t place = 2 * hsmq_place_of(parser, line.at);
     uint32_t ends[2];
-    hsmq_value weight;
     hsmq_status status = check_shape(table, &row, error);
     if (status == HSMQ_OK)
         status =
@@ -180,12 +232,7 @@ static hsmq_status parse_row(hsmq_parser *parser, hsmq_span line, hsmq_error *er
         status = code_end(parser, row.fields[table->head], table->head_limit, place + 1, &ends[1],
                           error);
     if (status == HSMQ_OK)
-        status = parse_weight(parser, &row, &weight, error);
-    if (status == HSMQ_OK)
-        status = hsmq_add_arc(&parser->sink, ends[0], ends[1], weight, error);
-    if (status == HSMQ_OK && table->direction != HSMQ_NO_COLUMN)
-        status = add_reverse_if_undirected(parser, hsmq_row_text(&row, table->direction), ends,
-                                           weight, error);
+        status = add_ways(parser, &row, ends, error);
     parser->tallies[ROWS]++;
     return status;
 }
@@ -208,6 +255,14 @@ static void report_doubts(const hsmq_source *source, const hsmq_table *table, co
                     "%" PRIu64 " rows repeat the header but are taken for arcs; remove them, or "
                     "quote their names if that is right",
                     tallies[ROWS_LIKE_HEADER]);
+    if (tallies[MISSING_NAMES] > 0)
+        hsmq_remark(source, HSMQ_LOG_WARNING,
+                    "%" PRIu64 " ends are written like a missing value, such as NA or NULL, but "
+                    "are taken for names; drop those rows, or confirm them with --format names",
+                    tallies[MISSING_NAMES]);
+    if (tallies[INFINITE_WEIGHTS] > 0)
+        hsmq_remark(source, HSMQ_LOG_NOTE, "an infinite weight closes %" PRIu64 " of the arcs",
+                    tallies[INFINITE_WEIGHTS]);
     if (tallies[FLOATING_IDS] > 0)
         hsmq_remark(source, HSMQ_LOG_WARNING,
                     "%" PRIu64 " ids are written like 12.0 or 1e+05, and are taken for integers; "
@@ -225,10 +280,12 @@ hsmq_status hsmq_table_scan(hsmq_scan *scan, hsmq_source *source, const hsmq_tab
                                            ? HSMQ_MIN_OF(table->tail_limit, table->head_limit)
                                            : HSMQ_FIRST_LARGE_ID};
     bool is_easy = !table->names && !table->attribute && table->tail == 0 && table->head == 1 &&
-                   table->direction == HSMQ_NO_COLUMN &&
+                   table->direction == HSMQ_NO_COLUMN && table->cost == HSMQ_NO_COLUMN &&
                    (table->weight == 2 || table->weight == HSMQ_NO_COLUMN);
-    hsmq_grammar grammar = {
-        .parse_line = parse_row, .easy_line = is_easy ? &easy : NULL, .layout = table};
+    hsmq_grammar grammar = {.parse_line = parse_row,
+                            .easy_line = is_easy ? &easy : NULL,
+                            .separator = (char)(table->has_free_text ? table->separator : 0),
+                            .layout = table};
     hsmq_status status = hsmq_scan_run(scan, source, &table->body, &grammar, error);
     if (status != HSMQ_OK)
         return status;
