@@ -1,6 +1,7 @@
 /* The one call of METIS, and the fences around it. */
 #include "partition/coarsen.h"
 
+#include "base/compiler.h"
 #include "base/memory.h"
 
 #include <errno.h>
@@ -14,38 +15,48 @@
 /* METIS adds counts and weights up in idx_t, which may have only 32 bits. */
 #define MOST_SUM (UINT64_C(1) << 29)
 
-/* What METIS disturbs in the process: it traps two signals, reseeds rand, and prints complaints
- * about parts that come out empty. */
+/* What METIS disturbs in the process: it traps two signals, reseeds rand, and prints complaints. */
+static const int streams[] = {STDOUT_FILENO, STDERR_FILENO};
+
 typedef struct disturbed {
     struct sigaction on_term, on_abort;
     sigset_t mask;
     uint32_t own_random[32];
     char *random;
-    int standard_output;
+    int streams[HSMQ_COUNT_OF(streams)];
 } disturbed;
 
+/* METIS unwinds from an error by raising one of those signals, and runs on if that is blocked. */
 static void shield(disturbed *saved)
 {
+    sigset_t trapped;
+    sigemptyset(&trapped);
+    sigaddset(&trapped, SIGTERM);
+    sigaddset(&trapped, SIGABRT);
     sigaction(SIGTERM, NULL, &saved->on_term);
     sigaction(SIGABRT, NULL, &saved->on_abort);
-    pthread_sigmask(SIG_SETMASK, NULL, &saved->mask);
+    pthread_sigmask(SIG_UNBLOCK, &trapped, &saved->mask);
     saved->random = initstate(1, (char *)saved->own_random, sizeof saved->own_random);
     (void)fflush(NULL);
-    saved->standard_output = fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0);
-    int nowhere = saved->standard_output < 0 ? -1 : open("/dev/null", O_WRONLY | O_CLOEXEC);
-    if (nowhere >= 0) {
-        dup2(nowhere, STDOUT_FILENO);
-        close(nowhere);
+    int nowhere = open("/dev/null", O_WRONLY | O_CLOEXEC);
+    for (size_t i = 0; i < HSMQ_COUNT_OF(streams); i++) {
+        saved->streams[i] =
+            nowhere < 0 ? -1 : fcntl(streams[i], F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
+        if (saved->streams[i] >= 0)
+            dup2(nowhere, streams[i]);
     }
+    if (nowhere >= 0)
+        close(nowhere);
 }
 
 static void restore(const disturbed *saved)
 {
     (void)fflush(NULL);
-    if (saved->standard_output >= 0) {
-        dup2(saved->standard_output, STDOUT_FILENO);
-        close(saved->standard_output);
-    }
+    for (size_t i = 0; i < HSMQ_COUNT_OF(streams); i++)
+        if (saved->streams[i] >= 0) {
+            dup2(saved->streams[i], streams[i]);
+            close(saved->streams[i]);
+        }
     setstate(saved->random);
     sigaction(SIGTERM, &saved->on_term, NULL);
     sigaction(SIGABRT, &saved->on_abort, NULL);
@@ -114,9 +125,10 @@ static hsmq_status run(metis_graph *graph, idx_t count, hsmq_error *error)
     if (result == METIS_ERROR_INPUT)
         return hsmq_error_set(error, HSMQ_ERROR_SYSTEM,
                               "METIS refused the graph; use --partitioner block or hash");
-    /* That is how METIS returns from a SIGTERM, which was meant for the program. */
-    (void)raise(SIGTERM);
-    return hsmq_error_set(error, HSMQ_ERROR_INTERRUPTED, "interrupted while METIS ran");
+    /* METIS does not tell its own SIGTERM from one that was sent, so none is passed on. */
+    return hsmq_error_set(error, HSMQ_ERROR_SYSTEM,
+                          "METIS was stopped by a SIGTERM, or failed without saying why; if it "
+                          "failed, use --partitioner block or hash");
 }
 
 hsmq_status hsmq_call_metis(const hsmq_rows *coarse, uint32_t count, uint32_t *parts,
