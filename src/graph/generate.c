@@ -5,6 +5,7 @@
 #include "comm/collective.h"
 #include "comm/progress.h"
 #include "graph/arcs.h"
+#include "graph/weights.h"
 
 #include <math.h>
 #include <string.h>
@@ -14,8 +15,9 @@ enum {
     DEFAULT_EDGE_FACTOR = 16,
     MOST_EDGE_FACTOR = 1 << 20,
     MOST_WEIGHT = 255,
-    BYTES_PER_EDGE = 28, /* both ways, as arcs and in rows at once */
-    CITY_BLOCK = 100,    /* metres between crossings */
+    BYTES_PER_EDGE = 28,     /* both ways, as arcs and in rows at once */
+    BYTES_PER_CROSSING = 48, /* of a lattice */
+    CITY_BLOCK = 100,        /* metres between crossings */
     HIGHWAY_SPACING = 16
 };
 
@@ -219,20 +221,106 @@ static hsmq_status make_edges(hsmq_context *context, generation *self, uint64_t 
     return hsmq_check_interrupt(context, error);
 }
 
-static void fill_points(void *argument, uint64_t begin, uint64_t end)
+/* A rank makes its own rows of a lattice, from the edges of its vertices and of those just north.
+ */
+typedef struct weaving {
+    generation *from;
+    uint64_t width, vertices;
+    uint16_t *weights; /* of each of those edges, or 0 if there is none */
+    atomic_uint needed_types;
+} weaving;
+
+static void weigh_edges(void *argument, uint64_t begin, uint64_t end)
 {
-    const generation *self = argument;
-    for (uint64_t row = begin; row < end; row++)
-        self->rows->points[row] = self->generator->point(self->graph, self->rows->first + row);
+    weaving *self = argument;
+    generation *from = self->from;
+    if (!hsmq_progress_advance(&from->progress, end - begin))
+        return;
+    uint16_t most = 1;
+    for (uint64_t i = begin; i < end; i++) {
+        uint64_t index = from->first_edge + i;
+        edge made;
+        bool exists =
+            index / 2 < self->vertices && from->generator->edge(from->graph, index, &made);
+        self->weights[i] = exists ? made.weight : 0;
+        most = HSMQ_MAX_OF(most, self->weights[i]);
+    }
+    self->needed_types |= 1U << hsmq_weight_type_for(1, most);
 }
 
-static hsmq_status make_points(hsmq_context *context, generation *self, hsmq_error *error)
+/* Lists the weights to the south, west, east and north, and returns how many there are. */
+static unsigned weigh_row(const weaving *self, uint64_t row, uint16_t weights[4])
 {
-    hsmq_rows *rows = self->rows;
-    rows->points = hsmq_alloc(rows->count, sizeof *rows->points);
-    hsmq_status status = hsmq_agree_on_memory(context, rows->points, "the coordinates", error);
+    const uint16_t *own = self->weights + 2 * row;
+    weights[0] = own[1];
+    weights[1] = own[0];
+    weights[2] = own[2];
+    weights[3] = own[2 * self->width + 1];
+    return (weights[0] > 0) + (weights[1] > 0) + (weights[2] > 0) + (weights[3] > 0);
+}
+
+static void fill_rows(void *argument, uint64_t begin, uint64_t end)
+{
+    const weaving *self = argument;
+    const hsmq_rows rows = *self->from->rows;
+    for (uint64_t row = begin, arc = rows.first_arc[begin]; row < end; row++) {
+        uint64_t vertex = rows.first + row;
+        const uint64_t heads[] = {vertex - self->width, vertex - 1, vertex + 1,
+                                  vertex + self->width};
+        uint16_t weights[4];
+        weigh_row(self, row, weights);
+        for (int side = 0; side < 4; side++)
+            if (weights[side] > 0) {
+                rows.heads[arc] = (uint32_t)heads[side];
+                hsmq_set_weight_bits(rows.weights, rows.weight_type, arc++, weights[side]);
+            }
+        rows.points[row] = self->from->generator->point(self->from->graph, vertex);
+    }
+}
+
+static hsmq_status weave_rows(hsmq_context *context, weaving *self, hsmq_rows *rows,
+                              hsmq_error *error)
+{
+    hsmq_status status = hsmq_agree_on_type(context, self->needed_types, &rows->weight_type, error);
+    if (status)
+        return status;
+    rows->first_arc[0] = 0;
+    for (uint32_t row = 0; row < rows->count; row++)
+        rows->first_arc[row + 1] = rows->first_arc[row] + weigh_row(self, row, (uint16_t[4]){0});
+    status = hsmq_agree_on_memory(context, hsmq_rows_allocate_arcs(rows, hsmq_rows_arcs(rows)),
+                                  "the graph", error);
     if (!status)
-        hsmq_for_chunks(context, rows->count, HSMQ_GRAIN, fill_points, self);
+        hsmq_for_chunks(context, rows->count, HSMQ_GRAIN, fill_rows, self);
+    return status;
+}
+
+static hsmq_status make_lattice(hsmq_context *context, generation *from, uint64_t vertices,
+                                hsmq_error *error)
+{
+    hsmq_rows *rows = from->rows;
+    *rows = hsmq_rows_slice(context, vertices);
+    rows->symmetric = true;
+    hsmq_status status =
+        hsmq_check_room(context, (double)vertices * BYTES_PER_CROSSING, "so large a graph", error);
+    if (status)
+        return status;
+    weaving self = {.from = from, .width = lattice_width(from->graph), .vertices = vertices};
+    uint64_t edges = 2 * (rows->count + self.width);
+    from->first_edge = 2 * (uint64_t)rows->first;
+    self.weights = hsmq_alloc(edges, sizeof *self.weights);
+    rows->first_arc = hsmq_alloc(rows->count + (size_t)1, sizeof *rows->first_arc);
+    rows->points = hsmq_alloc(rows->count, sizeof *rows->points);
+    status = hsmq_agree_on_memory(context, self.weights && rows->first_arc && rows->points,
+                                  "the graph", error);
+    if (!status) {
+        hsmq_progress_start(&from->progress, context, "generating", "edges", edges);
+        hsmq_for_chunks(context, edges, HSMQ_GRAIN, weigh_edges, &self);
+        hsmq_progress_end(&from->progress);
+        status = hsmq_check_interrupt(context, error);
+    }
+    if (!status)
+        status = weave_rows(context, &self, rows, error);
+    hsmq_release(self.weights);
     return status;
 }
 
@@ -265,13 +353,12 @@ hsmq_status hsmq_rows_generate(hsmq_context *context, const char *kind, unsigned
         edge_factor = DEFAULT_EDGE_FACTOR;
 
     uint64_t vertices = UINT64_C(1) << scale;
+    if (self.generator->point)
+        return make_lattice(context, &self, vertices, error);
     self.arcs = (hsmq_arcs){.total_vertices = vertices, .mirror = true};
-    hsmq_status status =
-        make_edges(context, &self, vertices * (self.generator->point ? 2 : edge_factor), error);
+    hsmq_status status = make_edges(context, &self, vertices * edge_factor, error);
     if (!status)
         status = hsmq_rows_from_arcs(context, &self.arcs, rows, error);
     hsmq_arcs_free(&self.arcs);
-    if (!status && self.generator->point)
-        status = make_points(context, &self, error);
     return status;
 }
