@@ -142,6 +142,9 @@ typedef struct hsmq_csr {
      * must then outlive the graph unchanged, and `heads` and `weights` must have HSMQ_ARC_PADDING
      * more entries, which are zero. */
     bool borrow;
+
+    bool geographic;          /* the points are longitudes and latitudes */
+    const hsmq_point *points; /* of each row, on all ranks that have rows; or NULL */
 } hsmq_csr;
 
 /* Collective. Like hsmq_graph_load, with a vertex for each row, whose id is its number. A NULL
@@ -223,6 +226,10 @@ HSMQ_API hsmq_status hsmq_graph_gather(const hsmq_graph *graph, const void *valu
  * is overwritten with its owner's. */
 HSMQ_API hsmq_status hsmq_graph_update_ghosts(hsmq_graph *graph, void *values, size_t size,
                                               hsmq_error *error);
+
+/* Collective. The same for a bit each: that of vertex v is `bits[v / 64] >> v % 64 & 1`. */
+HSMQ_API hsmq_status hsmq_graph_update_ghost_bits(hsmq_graph *graph, uint64_t *bits,
+                                                  hsmq_error *error);
 
 /* The calls below are collective, and append to an output that the caller then commits. Each rank
  * prepares its own part of the file. An unknown format, or data that is lacking or out of range,

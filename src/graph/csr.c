@@ -238,6 +238,38 @@ static hsmq_status take_weights(copying *self, hsmq_error *error)
     return status;
 }
 
+static hsmq_status check_points(const hsmq_csr *given, hsmq_error *error)
+{
+    if (given->rows > 0 && !given->points)
+        return hsmq_error_set(error, HSMQ_ERROR_USAGE, "points is NULL, but not on all ranks");
+    for (size_t row = 0; row < given->rows; row++) {
+        hsmq_point point = given->points[row];
+        if (!isfinite(point.x) || !isfinite(point.y) || (given->geographic && fabs(point.y) > 90))
+            return hsmq_error_set(error, HSMQ_ERROR_USAGE,
+                                  "points[%zu] is (%g, %g), which is no %s", row, point.x, point.y,
+                                  given->geographic ? "longitude and latitude" : "finite point");
+    }
+    return HSMQ_OK;
+}
+
+static hsmq_status take_points(const copying *self, hsmq_error *error)
+{
+    const hsmq_csr *given = &self->given;
+    hsmq_rows *rows = self->rows;
+    uint64_t any[] = {given->points != NULL, given->geographic};
+    hsmq_status status = hsmq_reduce(self->context, HSMQ_MAX, any, HSMQ_COUNT_OF(any), error);
+    if (status || !any[0])
+        return status;
+    status = agree_on_fault(self->context, check_points(given, error), error);
+    if (status)
+        return status;
+    rows->geographic = any[1];
+    rows->points = hsmq_alloc(rows->count, sizeof *rows->points);
+    if (rows->points && rows->count > 0)
+        memcpy(rows->points, given->points, rows->count * sizeof *rows->points);
+    return hsmq_agree_on_memory(self->context, rows->points, "the coordinates", error);
+}
+
 /* Sends each rank the rows of its slice, unless all have just those already. */
 static hsmq_status even_out(hsmq_context *context, hsmq_rows *rows, hsmq_error *error)
 {
@@ -287,5 +319,7 @@ hsmq_status hsmq_rows_from_csr(hsmq_context *context, const hsmq_csr *csr, hsmq_
     status = take_structure(&self, error);
     if (!status)
         status = take_weights(&self, error);
+    if (!status)
+        status = take_points(&self, error);
     return status ? status : even_out(context, rows, error);
 }

@@ -21,6 +21,8 @@ typedef struct hsmq_halo {
     hsmq_vertex *exports; /* in order of that rank */
     void *buffer;         /* a value for each export */
     size_t buffer_item_size;
+    size_t *word_counts; /* of bits to send to each rank, and then to receive from each */
+    uint64_t *words;     /* room for all of those; NULL until it is needed */
 } hsmq_halo;
 
 struct hsmq_graph {

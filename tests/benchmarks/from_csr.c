@@ -70,8 +70,16 @@ static void measure_widths(hsmq_context *context, const hsmq_share *share, const
     void *heads = widen(share->heads, HSMQ_WEIGHT_U32, index, share->total_arcs);
     void *weights = widen(share->weights, share->weight_type, weight_type, share->total_arcs);
     measure(context, name,
-            &(hsmq_csr){sizeof(hsmq_csr), share->owned, share->total_arcs, offsets, heads, weights,
-                        bits, bits, weight_type, borrow});
+            &(hsmq_csr){.size = sizeof(hsmq_csr),
+                        .rows = share->owned,
+                        .arcs = share->total_arcs,
+                        .offsets = offsets,
+                        .heads = heads,
+                        .weights = weights,
+                        .offset_bits = bits,
+                        .head_bits = bits,
+                        .weight_type = weight_type,
+                        .borrow = borrow});
     free(offsets);
     free(heads);
     free(weights);

@@ -149,10 +149,25 @@ typedef struct identity {
     hsmq_point point;
 } identity;
 
+static void check_ghost_bits(hsmq_graph *graph)
+{
+    const hsmq_share *share = hsmq_graph_share(graph);
+    size_t count = share->owned + share->ghosts;
+    uint64_t *bits = calloc((count + 63) / 64 + (count == 0), sizeof *bits);
+    for (hsmq_vertex v = 0; v < count; v++)
+        bits[v / 64] |= (uint64_t)(v >= share->owned || hsmq_graph_number(graph, v) % 3 == 0)
+                        << v % 64;
+    expect_ok(hsmq_graph_update_ghost_bits(graph, bits, &failure));
+    for (hsmq_vertex v = 0; v < count; v++)
+        assert_int_equal(bits[v / 64] >> v % 64 & 1, hsmq_graph_number(graph, v) % 3 == 0);
+    free(bits);
+}
+
 void check_share(hsmq_context *context, hsmq_graph *graph)
 {
     const hsmq_share *share = hsmq_graph_share(graph);
     check_arcs(context, share);
+    check_ghost_bits(graph);
     size_t count = share->owned + share->ghosts;
     hsmq_number *numbers = calloc(count + 1, sizeof *numbers);
     hsmq_home *homes = calloc(count + 1, sizeof *homes);

@@ -143,8 +143,15 @@ static void bad_arrays_are_refused_by_position(void **state)
                  {{0, 1, 2, 4}, {0}, {1, 1, NAN, 1}, "weights[2] is not finite"}};
     bool giving = hsmq_rank(world) == hsmq_ranks(world) - 1;
     for (size_t i = 0; i < HSMQ_COUNT_OF(cases); i++) {
-        hsmq_csr csr = {sizeof csr,       3,  4,  cases[i].offsets, cases[i].heads,
-                        cases[i].weights, 32, 64, HSMQ_WEIGHT_F64,  false};
+        hsmq_csr csr = {.size = sizeof csr,
+                        .rows = 3,
+                        .arcs = 4,
+                        .offsets = cases[i].offsets,
+                        .heads = cases[i].heads,
+                        .weights = cases[i].weights,
+                        .offset_bits = 32,
+                        .head_bits = 64,
+                        .weight_type = HSMQ_WEIGHT_F64};
         hsmq_graph *graph;
         expect_failure(hsmq_graph_from_csr(world, giving ? &csr : NULL, NULL, &graph, &failure),
                        HSMQ_ERROR_USAGE, cases[i].words);
@@ -155,11 +162,39 @@ static void bad_arrays_are_refused_by_position(void **state)
     }
 }
 
+static void points_follow_their_rows(void **state)
+{
+    (void)state;
+    hsmq_point points[] = {{0, 10}, {1, 11}, {2, 12}, {3, 13}};
+    hsmq_csr csr = {.size = sizeof csr,
+                    .rows = 4,
+                    .arcs = 4,
+                    .offsets = (int32_t[]){0, 1, 2, 3, 4},
+                    .heads = (int32_t[]){3, 2, 1, 0},
+                    .offset_bits = 32,
+                    .head_bits = 32,
+                    .geographic = true,
+                    .points = points};
+    const hsmq_csr *own = hsmq_rank(world) == 0 ? &csr : NULL;
+    hsmq_graph *graph;
+    expect_ok(hsmq_graph_from_csr(world, own, NULL, &graph, &failure));
+    const hsmq_share *share = hsmq_graph_share(graph);
+    assert_true(share->geographic);
+    for (hsmq_vertex v = 0; v < share->owned + share->ghosts; v++)
+        assert_memory_equal(&share->points[v], &points[hsmq_graph_number(graph, v)],
+                            sizeof *points);
+    hsmq_graph_destroy(graph);
+    points[2].y = 91;
+    expect_failure(hsmq_graph_from_csr(world, own, NULL, &graph, &failure), HSMQ_ERROR_USAGE,
+                   "points[2] is (2, 91)");
+}
+
 int run_csr_tests(void)
 {
     const struct CMUnitTest csr[] = {
         cmocka_unit_test(rows_of_any_width_at_any_rank_count),
         cmocka_unit_test(a_lone_rank_borrows_and_changes_nothing),
+        cmocka_unit_test(points_follow_their_rows),
         cmocka_unit_test(bad_arrays_are_refused_by_position),
     };
     return cmocka_run_group_tests(csr, NULL, NULL);

@@ -3,7 +3,11 @@
 
 #include "base/random.h"
 #include "graph/arcs.h"
+#include "graph/graph.h"
 #include "graph/sort.h"
+
+#include <sys/mman.h>
+#include <sys/resource.h>
 
 #include <math.h>
 
@@ -233,6 +237,47 @@ static void pairs_sort_as_with_qsort(void **state)
     }
 }
 
+static long peak_kilobytes(void)
+{
+    struct rusage usage;
+    getrusage(RUSAGE_SELF, &usage);
+    return usage.ru_maxrss;
+}
+
+/* Rank 0 has billions of rows without arcs, in pages that are never written. Each other rank has
+ * one row, which leads to some of those. */
+static void finding_ghosts_takes_no_memory_for_the_whole_graph(void **state)
+{
+    (void)state;
+    const uint32_t many = 4000000000;
+    size_t size = (many + (size_t)1) * sizeof(uint64_t);
+    uint64_t *zeros =
+        mmap(NULL, size, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    uint64_t unfit = zeros == MAP_FAILED || hsmq_ranks(world) == 1;
+    expect_ok(hsmq_reduce(world, HSMQ_MAX, &unfit, 1, &failure));
+    if (unfit)
+        skip();
+    bool first = hsmq_rank(world) == 0;
+    uint32_t heads[] = {many - 1, 7, many / 2, 7};
+    hsmq_graph graph = {.context = world,
+                        .rows = {.total_vertices = many + (uint64_t)hsmq_ranks(world) - 1,
+                                 .count = first ? many : 1,
+                                 .first_arc = first ? zeros : (uint64_t[]){0, 4},
+                                 .heads = heads},
+                        .starts = calloc(hsmq_ranks(world) + 1, sizeof(uint32_t))};
+    long before = peak_kilobytes();
+    expect_ok(hsmq_graph_find_ghosts(&graph, &failure));
+    assert_in_range(peak_kilobytes() - before, 0, 20000);
+    if (!first) {
+        assert_memory_equal(heads, ((uint32_t[]){3, 1, 2, 1}), sizeof heads);
+        assert_memory_equal(graph.halo.homes, ((hsmq_home[]){{0, 7}, {0, many / 2}, {0, many - 1}}),
+                            3 * sizeof(hsmq_home));
+    }
+    hsmq_halo_free(&graph.halo);
+    free(graph.starts);
+    munmap(zeros, size);
+}
+
 int run_distribution_tests(void)
 {
     const struct CMUnitTest distribution[] = {
@@ -246,6 +291,7 @@ int run_distribution_tests(void)
         cmocka_unit_test(kronecker_edges_have_the_specified_chances),
         cmocka_unit_test(a_mistake_on_one_rank_fails_all),
         cmocka_unit_test(an_interrupt_on_one_rank_ends_the_load_on_all),
+        cmocka_unit_test(finding_ghosts_takes_no_memory_for_the_whole_graph),
         cmocka_unit_test(pairs_sort_as_with_qsort),
     };
     return cmocka_run_group_tests(distribution, NULL, NULL);

@@ -71,14 +71,6 @@ static void survey(hsmq_worker *worker, size_t begin, size_t end, void *user)
     step->arcs += arcs;
 }
 
-static void mark_ghosts(hsmq_worker *worker, size_t begin, size_t end, void *user)
-{
-    (void)worker;
-    const level *step = user;
-    size_t skipped = (size_t)step->search->share.owned / 64 * 64;
-    mark_frontier(step, skipped + begin, skipped + end);
-}
-
 static void push_frontier(hsmq_worker *worker, size_t begin, size_t end, void *user)
 {
     const level *step = user;
@@ -123,13 +115,10 @@ static void look_for_parents(hsmq_worker *worker, size_t begin, size_t end, void
 static hsmq_status go_bottom_up(level *step, hsmq_error *error)
 {
     hsmq_paths *search = step->search;
-    const hsmq_share *graph = &search->share;
-    hsmq_status status =
-        hsmq_graph_update_ghosts(search->graph, search->labels, sizeof(uint32_t), error);
+    hsmq_status status = hsmq_graph_update_ghost_bits(search->graph, search->frontier, error);
     if (status != HSMQ_OK)
         return status;
-    hsmq_pool_for(search->pool, (size_t)graph->owned % 64 + graph->ghosts, mark_ghosts, step);
-    hsmq_pool_for(search->pool, graph->owned, look_for_parents, step);
+    hsmq_pool_for(search->pool, search->share.owned, look_for_parents, step);
     return HSMQ_OK;
 }
 
