@@ -78,7 +78,9 @@ static hsmq_status prepare(session *run, hsmq_error *error)
     hsmq_status status =
         hsmq_agree_on_memory(run->context, run->report != NULL, "the report", error);
     if (status == HSMQ_OK)
-        status = hsmq_agree(run->context, conflicts_check(run->arguments, error), error);
+        status =
+            hsmq_agree(run->context,
+                       conflicts_check(run->arguments, hsmq_rank(run->context) == 0, error), error);
     if (status == HSMQ_OK && !(groups & TAKES_SETTING_LISTS))
         status = settings_apply(run->context, run->arguments, error);
     if (status == HSMQ_OK)

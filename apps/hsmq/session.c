@@ -1,5 +1,6 @@
 #include "session.h"
 
+#include "args/conflicts.h"
 #include "report/log.h"
 #include "signals.h"
 
@@ -64,6 +65,11 @@ hsmq_status session_load_graph(session *run, const hsmq_graph_options *options, 
         hsmq_graph_load(run->context, run->arguments->operands[0], options, graph, error);
     if (status == HSMQ_ERROR_INPUT)
         suggest_partitioner(run->arguments, error);
+    if (status == HSMQ_OK)
+        status = hsmq_agree(run->context,
+                            conflicts_check_side_files(
+                                run->arguments, hsmq_graph_get_origin(*graph)->side_files, error),
+                            error);
     if (status == HSMQ_OK)
         status = session_report_graph(run, *graph, error);
     if (status != HSMQ_OK) {

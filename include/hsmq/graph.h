@@ -183,6 +183,7 @@ typedef struct hsmq_graph_origin {
     /* In words, what was taken for the ends and the weights, and what decided the direction. NULL
      * where the format leaves no choice. */
     const char *layout;
+    const char *const *side_files; /* that its file led to, up to a NULL; NULL without any */
 } hsmq_graph_origin;
 
 /* Valid as long as the graph. Any thread. */
@@ -200,6 +201,11 @@ HSMQ_API hsmq_number hsmq_graph_number(const hsmq_graph *graph, hsmq_vertex vert
  * HSMQ_ERROR_INPUT and a message that names those it has. */
 HSMQ_API hsmq_status hsmq_graph_find(const hsmq_graph *graph, const char *const *ids, size_t count,
                                      hsmq_number *numbers, hsmq_error *error);
+
+/* Collective. A hash of which number has which id. No rank count, partition or release changes it.
+ */
+HSMQ_API hsmq_status hsmq_graph_hash_ids(const hsmq_graph *graph, uint64_t *hash,
+                                         hsmq_error *error);
 
 /* Collective; each rank asks for numbers of its own choice. `*ids` is an array of `count` strings,
  * all of which one call of free releases. A number that the graph lacks fails with

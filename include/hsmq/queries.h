@@ -3,7 +3,7 @@
 #ifndef HSMQ_QUERIES_H
 #define HSMQ_QUERIES_H
 
-#include <hsmq/context.h>
+#include <hsmq/graph.h>
 
 #ifdef __cplusplus
 extern "C" {
@@ -25,6 +25,11 @@ HSMQ_API hsmq_status hsmq_sources_read(hsmq_context *context, const char *path,
 /* Likewise for a DIMACS .p2p file, a MovingAI .scen file, or two ids per line. */
 HSMQ_API hsmq_status hsmq_pairs_read(hsmq_context *context, const char *path,
                                      hsmq_queries **queries, hsmq_error *error);
+
+/* Collective. Like hsmq_graph_find for the sources and then any targets, whose numbers follow each
+ * other in `numbers`. The message for an id that the graph lacks names the list's file and line. */
+HSMQ_API hsmq_status hsmq_queries_find(const hsmq_queries *queries, const hsmq_graph *graph,
+                                       hsmq_number *numbers, hsmq_error *error);
 
 /* Releases the list with its ids. Each rank calls it, in its own time. Accepts NULL. */
 HSMQ_API void hsmq_queries_destroy(hsmq_queries *queries);

@@ -111,6 +111,7 @@ void hsmq_graph_destroy(hsmq_graph *graph)
     hsmq_rows_free(&graph->rows);
     hsmq_halo_free(&graph->halo);
     hsmq_ids_free(&graph->ids);
+    free(graph->side_files);
     free(graph->starts);
     free(graph->labels);
     free(graph);

@@ -34,7 +34,8 @@ struct hsmq_graph {
     hsmq_ids ids;
     hsmq_share share; /* its counts for the whole graph are there from the start */
     hsmq_graph_origin origin;
-    char layout[HSMQ_LAYOUT_BYTES]; /* the origin's */
+    char layout[HSMQ_LAYOUT_BYTES]; /* the origin's, as is the next */
+    char **side_files;              /* one allocation */
 };
 
 /* All of these are collective. After a failure the graph can only be destroyed. */

@@ -26,6 +26,7 @@ void hsmq_input_free(hsmq_input *input)
     hsmq_rows_free(&input->rows);
     hsmq_ids_free(&input->ids);
     free(input->points);
+    free(input->side_files);
     *input = (hsmq_input){0};
 }
 

@@ -15,6 +15,7 @@ typedef struct hsmq_input {
     hsmq_point *points; /* beside `arcs`, of the rank's slice of numbers; may be NULL */
     bool geographic;
     char layout[HSMQ_LAYOUT_BYTES]; /* as in hsmq_graph_origin; empty for NULL */
+    char **side_files;              /* likewise, in one allocation */
 } hsmq_input;
 
 void hsmq_input_free(hsmq_input *input);

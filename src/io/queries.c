@@ -10,13 +10,22 @@ typedef struct list {
     size_t count, doubtful_comments;
     hsmq_array ids;     /* each ended by a zero byte */
     hsmq_array lengths; /* doubles */
+    hsmq_array lines;   /* the number of each query's */
 } list;
 
 typedef struct packed_queries {
     hsmq_queries queries;
     char *ids, *lengths;
+    uint64_t *lines;
+    char *path;
     const char *pointers[];
 } packed_queries;
+
+static void end_query(list *self, const hsmq_lines *lines)
+{
+    hsmq_array_append(&self->lines, &lines->number, 1, sizeof lines->number);
+    self->count++;
+}
 
 static void add_id(list *self, hsmq_span id)
 {
@@ -46,7 +55,7 @@ static hsmq_status parse_dimacs(list *self, hsmq_lines *lines, uint64_t *promise
                               pairs ? "p2p" : "ss", hsmq_excerpt_of(line).text);
     hsmq_status status = hsmq_parse_count(words[4], "queries", promised, error);
     for (; status == HSMQ_OK && hsmq_next_content(lines, HSMQ_DIMACS_COMMENT_MARKS, &line);
-         self->count++) {
+         end_query(self, lines)) {
         if (hsmq_split_words(line, words, 3) != 1 + self->ends ||
             !hsmq_span_is(words[0], pairs ? "q" : "s"))
             return HSMQ_BAD_INPUT(error, "expected '%s' but found '%s'",
@@ -114,7 +123,8 @@ static hsmq_status parse_scenarios(list *self, hsmq_lines *lines, hsmq_error *er
     hsmq_next_content(lines, "", &line);
     if (self->ends == 1)
         return HSMQ_BAD_INPUT(error, "a MovingAI scenario lists pairs, not sources");
-    for (hsmq_span map, first_map = line; hsmq_next_content(lines, "", &line); self->count++) {
+    for (hsmq_span map, first_map = line; hsmq_next_content(lines, "", &line);
+         end_query(self, lines)) {
         if (!add_scenario(self, line, &map))
             return HSMQ_BAD_INPUT(error,
                                   "expected 'BUCKET MAP WIDTH HEIGHT X Y X Y LENGTH', with both "
@@ -184,7 +194,7 @@ static hsmq_status parse_sources(list *self, const hsmq_source *source, hsmq_lin
         if (row.fault || row.count <= column)
             return HSMQ_BAD_INPUT(error, "%s", row.fault ? row.fault : "the row lacks its source");
         status = add_field(self, row.fields[column], separator == '\n' ? ' ' : separator, error);
-        self->count++;
+        end_query(self, lines);
     }
     return status;
 }
@@ -205,7 +215,7 @@ static hsmq_status parse_pairs(list *self, const hsmq_table *table, hsmq_lines *
         status = add_field(self, row.fields[table->tail], table->separator, error);
         if (status == HSMQ_OK)
             status = add_field(self, row.fields[table->head], table->separator, error);
-        self->count++;
+        end_query(self, lines);
     }
     return status;
 }
@@ -244,12 +254,13 @@ static hsmq_status parse_list(list *self, const hsmq_source *source, hsmq_lines 
                                             self->ends == 1 ? "sources" : "pairs");
 }
 
-/* Takes over the list's memory, unless it returns NULL. */
-static hsmq_queries *pack(list *self)
+/* Takes over the list's memory and the source's path, unless it returns NULL. */
+static hsmq_queries *pack(list *self, hsmq_source *source)
 {
     packed_queries *packed =
         malloc(sizeof *packed + self->count * self->ends * sizeof *packed->pointers);
-    if (!packed || !self->ids.items || self->ids.failed || self->lengths.failed) {
+    if (!packed || !self->ids.items || self->ids.failed || self->lengths.failed ||
+        self->lines.failed) {
         free(packed);
         return NULL;
     }
@@ -262,6 +273,9 @@ static hsmq_queries *pack(list *self)
                        .sources = packed->pointers,
                        .targets = self->ends == 2 ? packed->pointers + self->count : NULL,
                        .lengths = (const double *)packed->lengths};
+    packed->lines = self->lines.items;
+    packed->path = source->path;
+    source->path = NULL;
     *self = (list){0};
     return &packed->queries;
 }
@@ -281,7 +295,7 @@ static hsmq_status read_list(hsmq_context *context, const char *path, size_t end
     if (status == HSMQ_OK)
         status = parse_list(&self, &source, hsmq_lines_of(text, size), error);
     if (status == HSMQ_OK) {
-        *queries = pack(&self);
+        *queries = pack(&self, &source);
         status = *queries ? HSMQ_OK : hsmq_out_of_memory(error, "the queries");
     }
     status = hsmq_agree(context, status, error);
@@ -291,6 +305,7 @@ static hsmq_status read_list(hsmq_context *context, const char *path, size_t end
     }
     free(self.ids.items);
     free(self.lengths.items);
+    free(self.lines.items);
     free(text);
     hsmq_source_close(&source);
     return status;
@@ -308,6 +323,19 @@ hsmq_status hsmq_pairs_read(hsmq_context *context, const char *path, hsmq_querie
     return read_list(context, path, 2, queries, error);
 }
 
+hsmq_status hsmq_queries_find(const hsmq_queries *queries, const hsmq_graph *graph,
+                              hsmq_number *numbers, hsmq_error *error)
+{
+    const packed_queries *packed = (const packed_queries *)queries;
+    size_t count = queries->targets ? 2 * queries->count : queries->count;
+    hsmq_status status = hsmq_graph_find(graph, packed->pointers, count, numbers, error);
+    for (size_t i = 0; status == HSMQ_ERROR_INPUT && error && i < count; i++)
+        if (numbers[i] == HSMQ_NO_NUMBER)
+            return hsmq_error_set(error, status, "%s: line %" PRIu64 ": %s", packed->path,
+                                  packed->lines[i % queries->count], error->message);
+    return status;
+}
+
 void hsmq_queries_destroy(hsmq_queries *queries)
 {
     packed_queries *packed = (packed_queries *)queries;
@@ -315,6 +343,8 @@ void hsmq_queries_destroy(hsmq_queries *queries)
         return;
     free(packed->ids);
     free(packed->lengths);
+    free(packed->lines);
+    free(packed->path);
     free(packed);
 }
 

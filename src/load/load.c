@@ -178,6 +178,9 @@ static hsmq_status distribute(loader *self, hsmq_graph **graph, hsmq_error *erro
     origin->format = self->format;
     memcpy((*graph)->layout, self->input.layout, sizeof self->input.layout);
     origin->layout = *self->input.layout ? (*graph)->layout : NULL;
+    (*graph)->side_files = self->input.side_files;
+    origin->side_files = (const char *const *)self->input.side_files;
+    self->input.side_files = NULL;
     double loaded = hsmq_clock_seconds();
     origin->load_seconds = loaded - self->started;
     status = hsmq_partition_place(*graph, &self->options, error);

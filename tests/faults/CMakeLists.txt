@@ -15,6 +15,10 @@ hsmq_add_test(faults_allocations_2 RANKS 2 TIMEOUT 900 COMMAND allocations_test)
 hsmq_add_test_program(large_offsets_test large_offsets_test.c)
 hsmq_add_test(faults_large_offsets COMMAND large_offsets_test)
 
+hsmq_add_test_program(resume_file_test resume_file_test.c)
+target_link_libraries(resume_file_test PRIVATE hsmq_commands)
+hsmq_add_test(faults_resume_file LABELS sanitize COMMAND resume_file_test)
+
 file(GLOB scripts CONFIGURE_DEPENDS test_*.py)
 foreach(script ${scripts})
   get_filename_component(name "${script}" NAME_WE)

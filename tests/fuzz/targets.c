@@ -5,6 +5,8 @@
 #include "io/format.h"
 #include "io/partition_file.h"
 #include "kernels/bp/uai.h"
+#include "resume/journal.h"
+#include "resume/resume_file.h"
 
 #include <hsmq/queries.h>
 
@@ -290,6 +292,54 @@ static bool read_uai(const char *name, const char *data, size_t size)
     return accepted(status, &error);
 }
 
+static void put_file(const char *suffix, const char *data, size_t size)
+{
+    require(rename(as_file(data, size), files_follow(path, suffix).text) == 0);
+}
+
+/* Mends the checksum that ends each entry, so that damage gets past it. */
+static void mend_entries(uint64_t *words, size_t count, size_t first, size_t entry_words)
+{
+    for (size_t i = 0; first + (i + 1) * entry_words <= count; i++) {
+        uint64_t *entry = words + first + i * entry_words;
+        entry[entry_words - 1] =
+            journal_hash(words[2] + i, entry, (entry_words - 1) * sizeof *entry);
+    }
+}
+
+/* A .resume file, for a run of just the kind that it names. The results are the stored ones, under
+ * the name that the input's size picks. */
+static bool read_checkpoint(const char *name, const char *data, size_t size)
+{
+    (void)name;
+    static const char results[] = "1\t1\t0\n1\t2\t5\n1\t3\t12\n2\t1\t8\n2\t2\t0\n2\t3\t7\n";
+    uint64_t words[512] = {0};
+    size = HSMQ_MIN_OF(size, sizeof words);
+    memcpy(words, data, size);
+    size_t record_words = words[3] % (JOURNAL_MAX_RECORD_SIZE / sizeof *words) + !words[3];
+    if (record_words == 0)
+        return false;
+    if (size % 3 != 1)
+        mend_entries(words, size / sizeof *words, words[1] == 1 ? 4 : 5,
+                     record_words + (words[1] == 1 ? 2 : 3));
+    put_file(RESUME_SUFFIX, (const char *)words, size);
+    put_file(size % 7 == 1 ? "" : PARTIAL_SUFFIX, results, strlen(results));
+    resume_file file = {
+        .identity = words[2], .ids = words[4], .record_size = record_words * sizeof *words};
+    text records = {0};
+    hsmq_error error;
+    bool taken = accepted(resume_file_open(&file, path, true, &records, &error), &error);
+    if (taken) {
+        require(records.size == file.finished * file.record_size &&
+                file.results.size <= strlen(results));
+        resume_file_close(&file, false);
+    }
+    text_release(&records);
+    unlink(file.path.text);
+    unlink(file.partial_path.text);
+    return taken && file.finished > 0;
+}
+
 const fuzz_target fuzz_targets[] = {
     {"dimacs", read_format},
     {"edges", read_format},
@@ -316,6 +366,7 @@ const fuzz_target fuzz_targets[] = {
     {"sources", read_queries},
     {"pairs", read_queries},
     {"uai", read_uai},
+    {"checkpoint", read_checkpoint},
     {"any", read_any_file},
     {NULL, NULL},
 };

@@ -1,7 +1,10 @@
 #include "conflicts.h"
 
+#include "files.h"
+#include "resume/resume_file.h"
+
 #include <string.h>
-#include <sys/stat.h>
+#include <unistd.h>
 
 /* A file that the command line names. */
 typedef struct named_file {
@@ -56,17 +59,44 @@ bool conflicts_over_stdout(const arguments *line)
     return false;
 }
 
-static bool is_same_file(const char *path, const char *other_path)
+static file_id identify(const named_file *file)
 {
-    struct stat one;
-    struct stat other;
-    if (stat(path, &one) != 0)
-        return equal(path, other_path);
-    return S_ISREG(one.st_mode) && stat(other_path, &other) == 0 && one.st_dev == other.st_dev &&
-           one.st_ino == other.st_ino;
+    return is_standard(file) ? files_behind(file->written ? STDOUT_FILENO : STDIN_FILENO)
+                             : files_identify(file->path);
 }
 
-static hsmq_status check_pair(const named_file *one, const named_file *other, hsmq_error *error)
+/* Only the graph that it names itself, and not an archive around that. */
+static bool converts_in_place(const named_file *written, const named_file *used)
+{
+    return !written->option && !used->option && !is_standard(written) && !is_standard(used) &&
+           access(used->path, F_OK) == 0;
+}
+
+/* The output of a command that can resume has two more files beside it. */
+static hsmq_status check_overwriting(const arguments *line, const named_file *written,
+                                     const named_file *used, hsmq_error *error)
+{
+    static const char *const suffixes[] = {"", PARTIAL_SUFFIX, RESUME_SUFFIX};
+    bool is_kept = line->command->groups & TAKES_RESUME && written->option &&
+                   equal(written->option, "output") && !is_standard(written);
+    file_id victim = identify(used);
+    for (size_t i = 0; i < (is_kept ? sizeof suffixes / sizeof *suffixes : 1); i++) {
+        file_path path = files_follow(written->path, suffixes[i]);
+        file_id own = i == 0 ? identify(written) : files_identify(path.text);
+        if (files_are_one(&own, &victim))
+            return hsmq_error_set(
+                error, HSMQ_ERROR_USAGE,
+                "%s%s would overwrite %s, which this run also uses; choose another name",
+                written->option ? "--" : "", written->option ? written->option : "the result",
+                i > 0                  ? path.text
+                : is_standard(written) ? used->path
+                                       : written->path);
+    }
+    return HSMQ_OK;
+}
+
+static hsmq_status check_pair(const arguments *line, const named_file *one, const named_file *other,
+                              hsmq_error *error)
 {
     if (is_standard(one) && is_standard(other) && one->written == other->written)
         return hsmq_error_set(
@@ -74,13 +104,9 @@ static hsmq_status check_pair(const named_file *one, const named_file *other, hs
             "standard %s is named twice, but can carry only one file; name a file "
             "for the other",
             one->written ? "output" : "input");
-    bool in_place = !one->option && !other->option; /* convert may rewrite its graph */
-    if (one->written && !in_place && !is_standard(one) && is_same_file(one->path, other->path))
-        return hsmq_error_set(
-            error, HSMQ_ERROR_USAGE,
-            "%s%s would overwrite %s, which this run also uses; choose another name",
-            one->option ? "--" : "", one->option ? one->option : "the result", one->path);
-    return HSMQ_OK;
+    return one->written && !converts_in_place(one, other)
+               ? check_overwriting(line, one, other, error)
+               : HSMQ_OK;
 }
 
 static hsmq_status check_files(const arguments *line, hsmq_error *error)
@@ -88,14 +114,31 @@ static hsmq_status check_files(const arguments *line, hsmq_error *error)
     file_list list;
     list_files(line, &list);
     hsmq_status status = HSMQ_OK;
-    for (size_t i = 0; i < list.count && status == HSMQ_OK; i++)
+    for (size_t i = 0; i < list.count && status == HSMQ_OK; i++) {
         for (size_t j = 0; j < list.count && status == HSMQ_OK; j++)
             if (i != j)
-                status = check_pair(&list.files[i], &list.files[j], error);
+                status = check_pair(line, &list.files[i], &list.files[j], error);
+        if (status == HSMQ_OK && list.files[i].written && !is_standard(&list.files[i]))
+            status = resume_file_check_free(list.files[i].path, error);
+    }
     return status;
 }
 
-hsmq_status conflicts_check(const arguments *line, hsmq_error *error)
+hsmq_status conflicts_check_side_files(const arguments *line, const char *const *paths,
+                                       hsmq_error *error)
+{
+    file_list list;
+    list_files(line, &list);
+    hsmq_status status = HSMQ_OK;
+    for (; paths && *paths; paths++)
+        for (size_t i = 0; i < list.count && status == HSMQ_OK; i++)
+            if (list.files[i].written)
+                status =
+                    check_overwriting(line, &list.files[i], &(named_file){.path = *paths}, error);
+    return status;
+}
+
+hsmq_status conflicts_check(const arguments *line, bool writes, hsmq_error *error)
 {
     if (option_given(line, "json") && conflicts_over_stdout(line))
         return hsmq_error_set(error, HSMQ_ERROR_USAGE,
@@ -105,5 +148,5 @@ hsmq_status conflicts_check(const arguments *line, hsmq_error *error)
             option_given(line, exclusive_options[i].other))
             return hsmq_error_set(error, HSMQ_ERROR_USAGE, "%s; give only one of them",
                                   exclusive_options[i].clash);
-    return check_files(line, error);
+    return writes ? check_files(line, error) : HSMQ_OK;
 }

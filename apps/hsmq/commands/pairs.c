@@ -31,9 +31,8 @@ hsmq_status pairs_locate(session *run, const hsmq_graph *graph, pairs *queries, 
     hsmq_number *numbers = queries->numbers = hsmq_alloc(count, 2 * sizeof *numbers);
     hsmq_status status = hsmq_agree_on_memory(run->context, numbers, "the queries", error);
     if (!status)
-        status = hsmq_graph_find(graph, queries->sources, count, numbers, error);
-    if (!status)
-        status = hsmq_graph_find(graph, queries->targets, count, numbers + count, error);
+        status = queries->file ? hsmq_queries_find(queries->file, graph, numbers, error)
+                               : hsmq_graph_find(graph, queries->given, 2, numbers, error);
     if (!status)
         status = hsmq_graph_ids(graph, numbers, 2 * count, &queries->own_ids, error);
     if (status)

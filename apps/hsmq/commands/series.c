@@ -32,7 +32,7 @@ static hsmq_status answer_current(session *run, series *queries, journal *kept, 
     hsmq_status status = run_trials(run, queries, error);
     if (status == HSMQ_OK)
         status = queries->conclude(queries->user, error);
-    return status == HSMQ_OK && kept ? journal_add(kept, record, error) : status;
+    return status == HSMQ_OK && kept ? journal_add(kept, record, 1, error) : status;
 }
 
 hsmq_status series_run(session *run, series *queries, hsmq_error *error)

@@ -32,6 +32,8 @@ hsmq_status sources_read(session *run, sources *list, hsmq_error *error)
 static hsmq_status find_numbers(const session *run, const hsmq_graph *graph, sources *list,
                                 hsmq_number *numbers, hsmq_error *error)
 {
+    if (list->file)
+        return hsmq_queries_find(list->file, graph, numbers, error);
     if (list->ids)
         return hsmq_graph_find(graph, list->ids, list->count, numbers, error);
     if (hsmq_graph_share(graph)->total_vertices == 0)

@@ -10,7 +10,7 @@ struct journal {
     session *run;
     bool keeps;       /* there is a file of results, and not a stream or nothing */
     bool file_open;   /* on rank 0 alone */
-    resume_file file; /* other ranks know its `finished` and `results_size` */
+    resume_file file; /* other ranks know its `finished` and the size of its `results` */
     text restored;    /* records */
 };
 
@@ -65,12 +65,12 @@ hsmq_status journal_hash_graph(hsmq_context *context, const hsmq_graph *graph, u
 static hsmq_status share_records(journal *kept, hsmq_error *error)
 {
     hsmq_context *context = kept->run->context;
-    uint64_t found[] = {kept->file.finished, kept->file.results_size};
+    uint64_t found[] = {kept->file.finished, kept->file.results.size};
     hsmq_status status = hsmq_broadcast(context, 0, found, sizeof found, error);
     if (status != HSMQ_OK || found[0] == 0)
         return status;
     kept->file.finished = found[0];
-    kept->file.results_size = found[1];
+    kept->file.results.size = found[1];
     text *records = &kept->restored;
     if (hsmq_rank(context) != 0) {
         records->size = kept->file.finished * kept->file.record_size;
@@ -93,6 +93,13 @@ static hsmq_status open_files(journal *kept, hsmq_error *error)
                                   &kept->restored, error);
         kept->file_open = status == HSMQ_OK;
     }
+    if (kept->file.started_over)
+        log_warning("starting over, though %s lists finished queries; --resume would keep them",
+                    kept->file.path.text);
+    if (kept->file.forgotten)
+        log_warning("%s is damaged or gone, so %s finished %s done again",
+                    kept->file.partial_path.text, show_count(kept->file.forgotten).text,
+                    kept->file.forgotten == 1 ? "query is" : "queries are");
     status = hsmq_agree(run->context, status, error);
     if (status == HSMQ_OK)
         status = share_records(kept, error);
@@ -101,7 +108,7 @@ static hsmq_status open_files(journal *kept, hsmq_error *error)
 
     hsmq_output_close(run->output);
     run->output = NULL;
-    status = hsmq_output_resume(run->context, path, kept->file.results_size, &run->output, error);
+    status = hsmq_output_resume(run->context, path, kept->file.results.size, &run->output, error);
     if (status == HSMQ_ERROR_INPUT && kept->file.finished)
         return hsmq_error_set(error, status, "%s, without --resume", error->message);
     if (status == HSMQ_OK && kept->file.finished)
@@ -126,6 +133,8 @@ static hsmq_status begin(journal *kept, const hsmq_graph *graph, uint64_t questi
     uint64_t graph_hash;
     status = journal_hash_graph(run->context, graph, &graph_hash, error);
     kept->file.identity = mix(graph_hash) ^ question;
+    if (status == HSMQ_OK)
+        status = hsmq_graph_hash_ids(graph, &kept->file.ids, error);
     return status == HSMQ_OK ? open_files(kept, error) : status;
 }
 
@@ -164,7 +173,7 @@ size_t journal_restore(const journal *kept, void *records, size_t capacity)
     return count;
 }
 
-hsmq_status journal_add(journal *kept, const void *record, hsmq_error *error)
+hsmq_status journal_add(journal *kept, const void *records, size_t count, hsmq_error *error)
 {
     if (!kept->keeps)
         return HSMQ_OK;
@@ -173,10 +182,10 @@ hsmq_status journal_add(journal *kept, const void *record, hsmq_error *error)
     if (status != HSMQ_OK)
         return status;
     if (kept->file_open)
-        status = resume_file_add(&kept->file, record, size, error);
+        status = resume_file_add(&kept->file, records, count, size, error);
     status = hsmq_agree(kept->run->context, status, error);
     if (status == HSMQ_OK && !kept->file_open)
-        kept->file.finished++;
+        kept->file.finished += count;
     return status;
 }
 
@@ -185,6 +194,9 @@ hsmq_status journal_close(journal *kept, hsmq_status status, hsmq_error *error)
     if (!kept)
         return status;
     session *run = kept->run;
+    /* A list that lags loses only time, so its failure is none of the run's. */
+    if (kept->file_open)
+        (void)resume_file_sync(&kept->file, NULL);
     if (kept->keeps && status == HSMQ_OK) {
         status = hsmq_output_commit(run->output, error);
         hsmq_output_close(run->output);

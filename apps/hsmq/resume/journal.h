@@ -30,8 +30,9 @@ hsmq_status journal_hash_graph(hsmq_context *context, const hsmq_graph *graph, u
  * first ones. Returns their count, at most `capacity`. */
 size_t journal_restore(const journal *kept, void *records, size_t capacity);
 
-/* Marks a query as finished, whose lines have been written to the session's output. */
-hsmq_status journal_add(journal *kept, const void *record, hsmq_error *error);
+/* Marks the next `count` queries as finished, whose lines have been written to the session's
+ * output. A later run keeps all of them or none. */
+hsmq_status journal_add(journal *kept, const void *records, size_t count, hsmq_error *error);
 
 /* Given HSMQ_OK, puts the results in place. Given a failure, keeps the finished queries and says
  * in `error` how to resume. Returns the final status. Accepts NULL. */

@@ -8,7 +8,8 @@
 #include <stdio.h>
 
 typedef struct dataset {
-    char vertex_file[PATH_MAX], edge_file[PATH_MAX];
+    char vertex_file[PATH_MAX], edge_file[PATH_MAX],
+        properties_file[PATH_MAX]; /* empty for the source itself */
     bool undirected;
     char weight_column[24];   /* empty if the properties name none */
     uint64_t vertices, edges; /* UINT64_MAX if unknown */
@@ -113,7 +114,7 @@ static hsmq_status describe(const hsmq_source *source, const char *weight_column
     swap_extension(source, ".v", set->vertex_file);
     if (hsmq_has_extension(source->name, ".v"))
         swap_extension(source, ".e", set->edge_file);
-    char path[PATH_MAX];
+    char *path = set->properties_file;
     swap_extension(source, ".properties", path);
     hsmq_source properties;
     bool found;
@@ -219,11 +220,30 @@ static hsmq_status read_files(hsmq_source *edges, const hsmq_graph_options *opti
     return status;
 }
 
+/* Collective. */
+static hsmq_status list_side_files(const hsmq_source *source, const dataset *set, hsmq_input *input,
+                                   hsmq_error *error)
+{
+    const char *const paths[] = {set->vertex_file, set->edge_file, set->properties_file};
+    size_t slots = HSMQ_COUNT_OF(paths) + 1;
+    char **next = input->side_files = calloc(slots, sizeof *next + PATH_MAX);
+    char *text = next ? (char *)(next + slots) : NULL;
+    for (size_t i = 0; next && i < HSMQ_COUNT_OF(paths); i++) {
+        if (*paths[i] && strcmp(paths[i], source->name) != 0) {
+            *next++ = text;
+            text = stpcpy(text, paths[i]) + 1;
+        }
+    }
+    return hsmq_agree_on_memory(source->context, input->side_files, "the files' names", error);
+}
+
 static hsmq_status read_graphalytics(hsmq_source *source, const hsmq_graph_options *options,
                                      hsmq_input *input, hsmq_error *error)
 {
     dataset set;
     hsmq_status status = describe(source, options->weight_column, &set, error);
+    if (status == HSMQ_OK)
+        status = list_side_files(source, &set, input, error);
     if (status != HSMQ_OK || !*set.edge_file)
         return status == HSMQ_OK ? read_files(source, options, &set, input, error) : status;
     hsmq_source edges;
