@@ -39,6 +39,12 @@ static const scenario scenarios[] = {
     {"convert g.gr.gz out --to hsg --partition g.part", 0},
     {"partition g.hsg --parts 3 -o out", 0},
     {"generate kronecker --scale 4 --to edges -o out", 0},
+    {"convert g.graphml out --to hsg --coords nodes.csv", 0},
+    {"convert g.gml out --to hsg", LONG},
+    {"convert g.net out --to hsg", LONG},
+    {"convert g.sif out --to hsg", LONG},
+    {"convert matrix.csv out --to hsg", LONG},
+    {"convert g.e out --to hsg", LONG},
     {"info g.hsg --picture out", LONG},
     {"sssp g.hsg --source 0 --trace out --breakdown", LONG | VARIES},
     {"sssp g.mtx --source 1 --scheduler smq-skiplist -o out", LONG},
@@ -212,6 +218,15 @@ static void prepare_inputs(void)
 {
     write_file("sources", "3\n0\n");
     write_file("names.csv", "source,target,weight\na,b,0.5\nb,c,2\nd,c,1\n");
+    write_file("g.graphml",
+               "<graphml><key id='w' attr.name='weight'/><graph edgedefault='directed'>"
+               "<edge source='a' target='b'><data key='w'>2</data></edge></graph></graphml>");
+    write_file("nodes.csv", "id,x,y,note\na,0,0,\"two\nlines\"\nb,1,1,\n");
+    write_file("g.gml", "graph [ node [ id 0 label \"a\" ] edge [ source 0 target 0 ] ]");
+    write_file("g.net", "*Vertices 2\n1 7\n2 9\n*Arcs\n1 2 inf\n");
+    write_file("g.sif", "1 pp 2 3\n");
+    write_file("matrix.csv", ",a,b\na,0,1\nb,2,0\n");
+    write_file("g.e", "1 2\n");
     write_file("model.uai", "MARKOV\n2\n2 2\n2\n1 0\n2 0 1\n2\n1 3\n4\n2 1 1 2\n");
     hsmq_context *context = create_context(0);
     for (size_t i = 0; i < sizeof preparations / sizeof *preparations; i++) {

@@ -26,9 +26,9 @@ static off_t size_of(const file_path *path)
 }
 
 /* Takes the place of the C library's. */
-int fdatasync(int descriptor)
+int fdatasync(int fildes)
 {
-    assert_int_equal(descriptor, file.partial);
+    assert_int_equal(fildes, file.partial);
     listed_at_sync = size_of(&file.path);
     errno = EIO;
     return sync_fails ? -1 : 0;

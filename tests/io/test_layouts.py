@@ -55,6 +55,7 @@ class Layouts(Reading):
         self.reads(timed, [(1, 2, 9), (2, 3, 8), (3, 2, 8)], weight_column="length")
         self.reads(timed, [(1, 2, 7), (2, 3, 5), (3, 2, 6)], weight_column="cost_s")
         self.refuses(COSTS + "11,1,3,2,\n", "line 6", "missing")
+        self.warns(COSTS + "Total,12,9,5,9\n", "Total")
         for title, one, both in (("directed", 1, 0), ("directed", "TRUE", "false"),
                                  ("is_bidirectional", 0, 1)):
             self.reads(f"from_node_id,to_node_id,{title},length\n1,2,{both},5\n2,3,{one},4\n",
@@ -126,8 +127,13 @@ class Layouts(Reading):
         for table in [["", *TOWNS], *beside], [["town", *TOWNS], *beside], [TOWNS, *beside]:
             for separator in ",\t;":
                 self.reads(rows(table, separator), both_ways(ROADS), ids=TOWNS, taken_for="matrix")
+        labelled = rows([["", *TOWNS], *beside])
+        self.reads(labelled.replace("\n", ",\n"), both_ways(ROADS))
+        self.reads("Distances,,\n" + labelled, both_ways(ROADS), warning="title")
+        self.refuses(labelled.replace("Bow,4", "Bow,far"), "line 3", "'far'")
+        self.refuses(labelled.replace("\nDee", "\nCam"), "same label")
         for gap in "", "NA", "inf":
-            self.reads(rows([["", *TOWNS], *beside]).replace(",0", "," + gap), both_ways(ROADS))
+            self.reads(labelled.replace(",0", "," + gap), both_ways(ROADS))
         self.reads(rows([["", *TOWNS], *beside[::-1]]), both_ways(ROADS), format="matrix")
         numbered = [(TOWNS.index(u), TOWNS.index(v), w) for u, v, w in both_ways(ROADS)]
         for table, arcs in ((beside, both_ways(ROADS)), ([TOWNS, *cells], both_ways(ROADS)),

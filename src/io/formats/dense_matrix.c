@@ -1,7 +1,10 @@
 /* A matrix as spreadsheets, pandas and R save it, perhaps with labels above it, beside it or both.
  * The entry in row i and column j is an arc from i to j, unless it is 0, empty or infinite. */
+#include "base/random.h"
 #include "io/document.h"
 #include "io/table/table.h"
+
+#define MOST_TITLES 4
 
 typedef struct shape {
     hsmq_lines body;
@@ -17,6 +20,7 @@ typedef struct reader {
     shape shape;
     bool uses_left; /* its labels name the vertices, in order */
     uint64_t rows;
+    uint64_t row_sum; /* of a hash of each row's vertex, less that of its place */
 } reader;
 
 static bool is_entry(hsmq_span text)
@@ -33,12 +37,16 @@ static bool has_entries_only(hsmq_fields fields)
     return true;
 }
 
-static size_t count_fields(hsmq_fields fields)
+typedef struct width {
+    size_t all, empty; /* the fields left, and those of them after the last that has text */
+} width;
+
+static width measure(hsmq_fields fields)
 {
-    size_t before = fields.count;
-    for (hsmq_field field; hsmq_next_field(&fields, &field);)
-        continue;
-    return fields.count - before;
+    width found = {0};
+    for (hsmq_field field; hsmq_next_field(&fields, &field); found.all++)
+        found.empty = field.text.at == field.text.end ? found.empty + 1 : 0;
+    return found;
 }
 
 static bool has_field(hsmq_fields fields, hsmq_span text)
@@ -57,15 +65,29 @@ static size_t count_rows(hsmq_lines lines, char separator)
     return rows;
 }
 
+/* Takes the first row that is no title. Warns of each title, unless `source` is NULL. */
+static bool take_first_row(const hsmq_source *source, shape *self, hsmq_lines *after, hsmq_row *row)
+{
+    *after = self->body;
+    for (size_t titles = 0; hsmq_next_row(after, self->separator, row); titles++) {
+        if (row->count != 1 || hsmq_is_number(row->fields[0].text) || titles == MOST_TITLES)
+            return true;
+        if (source)
+            hsmq_report_title(source, after->number, row->line);
+        self->body = *after;
+    }
+    return false;
+}
+
 /* From the first two rows. False if there is none. */
-static bool find_shape(const hsmq_source *source, shape *self)
+static bool find_shape(const hsmq_source *source, bool report_titles, shape *self)
 {
     *self = (shape){.body = hsmq_head_lines(source)};
     hsmq_take_counts(&self->body, (uint64_t[2]){0});
     char separator = self->separator = hsmq_find_separator(self->body);
-    hsmq_lines after_first = self->body;
+    hsmq_lines after_first;
     hsmq_row first, second;
-    if (!hsmq_next_row(&after_first, separator, &first))
+    if (!take_first_row(report_titles ? source : NULL, self, &after_first, &first))
         return false;
     hsmq_lines rest = after_first;
     bool alone = !hsmq_next_row(&rest, separator, &second);
@@ -73,19 +95,21 @@ static bool find_shape(const hsmq_source *source, shape *self)
     hsmq_field corner;
     if (!hsmq_next_field(&beyond_corner, &corner))
         return false;
-    size_t top_width = count_fields(above);
-    size_t width = alone ? top_width : count_fields(hsmq_fields_of(second.line, separator));
+    width upper = measure(above);
+    width lower = alone ? upper : measure(hsmq_fields_of(second.line, separator));
+    size_t padding = HSMQ_MIN_OF(upper.empty, lower.empty);
+    size_t top_width = upper.all - padding, row_width = lower.all - padding;
     hsmq_span label = hsmq_row_text(alone ? &first : &second, 0);
 
     bool has_word_labels = !is_entry(label), has_word_titles = !has_entries_only(beyond_corner);
-    bool has_corner =
-        width <= top_width && (corner.text.at == corner.text.end ||
-                               (!has_word_labels && !has_word_titles && !is_entry(corner.text)));
-    self->left = has_word_labels || has_corner || width == top_width + 1;
-    bool has_top = has_word_titles || has_corner || width == top_width + 1 ||
+    bool has_corner = row_width <= top_width &&
+                      (corner.text.at == corner.text.end ||
+                       (!has_word_labels && !has_word_titles && !is_entry(corner.text)));
+    self->left = has_word_labels || has_corner || row_width == top_width + 1;
+    bool has_top = has_word_titles || has_corner || row_width == top_width + 1 ||
                    (!self->left && source->size == source->head_size &&
-                    count_rows(self->body, separator) == width + 1);
-    self->order = top_width - (self->left && width <= top_width);
+                    count_rows(self->body, separator) == row_width + 1);
+    self->order = top_width - (self->left && row_width <= top_width);
     if (has_top) {
         self->top = self->order < top_width ? beyond_corner : above;
         self->body = after_first;
@@ -94,24 +118,26 @@ static bool find_shape(const hsmq_source *source, shape *self)
     return self->order > 0;
 }
 
-/* Only where each row has the label of its column. pandas writes a short list of arcs alike. */
+/* Only where the rows have the labels of the columns. With numbers for those, pandas writes a short
+ * list of arcs alike. */
 static bool detect_matrix(const hsmq_source *source)
 {
     shape found;
-    if (!find_shape(source, &found) || !found.same_labels || found.order < 2)
+    if (!find_shape(source, false, &found) || !found.same_labels || found.order < 2)
         return false;
     bool has_words = !has_entries_only(found.top), has_loops = false;
     size_t rows = 0;
-    for (hsmq_row row; hsmq_next_row(&found.body, found.separator, &row); rows++) {
-        hsmq_fields fields = hsmq_fields_of(row.line, found.separator);
-        hsmq_field label, title;
-        if (!hsmq_next_field(&fields, &label) || !hsmq_next_field(&found.top, &title) ||
-            !hsmq_same_text(label.text, title.text) || !has_entries_only(fields))
+    for (hsmq_row row; hsmq_next_row(&found.body, found.separator, &row);) {
+        hsmq_field title;
+        if (!hsmq_next_field(&found.top, &title) ||
+            !hsmq_same_text(hsmq_row_text(&row, 0), title.text))
             return false;
-        has_loops |= !hsmq_is_zero(hsmq_row_text(&row, rows + 1));
+        has_loops |= !hsmq_is_zero(hsmq_row_text(&row, ++rows));
+        if (has_words && rows == 2)
+            return true;
     }
     return (rows == found.order || source->size != source->head_size) &&
-           (has_words || found.order > 3 || !has_loops);
+           (found.order > 3 || !has_loops);
 }
 
 static hsmq_status take_label(reader *self, hsmq_field field, uint64_t vertex, hsmq_error *error)
@@ -170,12 +196,13 @@ static hsmq_status parse_row(hsmq_parser *parser, hsmq_span line, hsmq_error *er
         status = form->same_labels ? find_row(self, field, &ends[0], error)
                  : self->uses_left ? take_label(self, field, ends[0], error)
                                    : HSMQ_OK;
-    size_t count = count_fields(fields);
-    if (status == HSMQ_OK && count != form->order)
+    self->row_sum += hsmq_mix(ends[0]) - hsmq_mix(self->rows - 1);
+    width found = measure(fields);
+    if (status == HSMQ_OK && (found.all < form->order || found.all - found.empty > form->order))
         return HSMQ_BAD_INPUT(error,
                               "the row has %zu entries but the matrix has %" PRIu64
                               " columns; write 0 for no arc",
-                              count, form->order);
+                              found.all, form->order);
     for (; status == HSMQ_OK && hsmq_next_field(&fields, &field); ends[1]++)
         status = take_entry(self, ends, field.text, error);
     return status;
@@ -198,8 +225,9 @@ static hsmq_status choose_labels(reader *self, hsmq_error *error)
     hsmq_fields top = form->top;
     hsmq_status status = HSMQ_OK;
     hsmq_field field;
-    for (uint64_t column = 0;
-         status == HSMQ_OK && !self->uses_left && hsmq_next_field(&top, &field); column++)
+    for (uint64_t column = 0; status == HSMQ_OK && !self->uses_left && column < form->order &&
+                              hsmq_next_field(&top, &field);
+         column++)
         status = take_label(self, field, column, error);
     return hsmq_locate(self->document.source, form->body.number, status, error);
 }
@@ -208,7 +236,7 @@ static hsmq_status read_matrix(hsmq_source *source, const hsmq_graph_options *op
                                hsmq_input *input, hsmq_error *error)
 {
     reader self = {0};
-    if (!find_shape(source, &self.shape))
+    if (!find_shape(source, true, &self.shape))
         return HSMQ_BAD_INPUT(error, "%s: it has no row of a matrix in its first MiB",
                               source->path);
     hsmq_document *document = &self.document;
@@ -230,6 +258,8 @@ static hsmq_status read_matrix(hsmq_source *source, const hsmq_graph_options *op
         status = HSMQ_BAD_INPUT(
             error, "%s: the matrix is %" PRIu64 " x %" PRIu64 ", but a graph's is square",
             source->path, self.rows, self.shape.order);
+    if (status == HSMQ_OK && self.row_sum != 0)
+        status = HSMQ_BAD_INPUT(error, "%s: two rows have the same label", source->path);
     return hsmq_document_finish(document, status, input, error);
 }
 

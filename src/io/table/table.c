@@ -12,7 +12,8 @@ enum {
     FLOATING_IDS,
     ROWS_LIKE_HEADER,
     MISSING_NAMES,
-    INFINITE_WEIGHTS
+    INFINITE_WEIGHTS,
+    ROWS_LIKE_TOTALS
 };
 
 static hsmq_status code_end(hsmq_parser *parser, hsmq_field field, uint64_t limit, uint64_t place,
@@ -21,8 +22,10 @@ static hsmq_status code_end(hsmq_parser *parser, hsmq_field field, uint64_t limi
     const hsmq_table *table = parser->layout;
     if (limit)
         return hsmq_parse_vertex(field.text, limit, code, error);
-    if (!field.quoted && field.text.at < field.text.end && !hsmq_is_digit(*field.text.at) &&
-        !table->asked_for_names && hsmq_is_missing(field.text)) {
+    if (field.text.at == field.text.end)
+        return HSMQ_BAD_INPUT(error, "an end is empty; fill it in, or drop the row");
+    if (!field.quoted && !hsmq_is_digit(*field.text.at) && !table->asked_for_names &&
+        hsmq_is_missing(field.text)) {
         if (!table->names || table->quotes_names)
             return HSMQ_BAD_INPUT(error,
                                   "an end is %s, which stands for a missing value; drop the row, "
@@ -233,6 +236,9 @@ static hsmq_status parse_row(hsmq_parser *parser, hsmq_span line, hsmq_error *er
                           error);
     if (status == HSMQ_OK)
         status = add_ways(parser, &row, ends, error);
+    if (status == HSMQ_OK && table->tail > 0 && table->head > 0 &&
+        hsmq_starts_with_any(line, "Tt\""))
+        parser->tallies[ROWS_LIKE_TOTALS] += hsmq_span_is(row.fields[0].text, "total totals");
     parser->tallies[ROWS]++;
     return status;
 }
@@ -255,6 +261,9 @@ static void report_doubts(const hsmq_source *source, const hsmq_table *table, co
                     "%" PRIu64 " rows repeat the header but are taken for arcs; remove them, or "
                     "quote their names if that is right",
                     tallies[ROWS_LIKE_HEADER]);
+    if (tallies[ROWS_LIKE_TOTALS] > 0)
+        hsmq_remark(source, HSMQ_LOG_WARNING,
+                    "a row that starts with Total is taken for an arc; remove it if it has sums");
     if (tallies[MISSING_NAMES] > 0)
         hsmq_remark(source, HSMQ_LOG_WARNING,
                     "%" PRIu64 " ends are written like a missing value, such as NA or NULL, but "
