@@ -135,12 +135,6 @@ hsmq_number hsmq_graph_number(const hsmq_graph *graph, hsmq_vertex vertex)
     return graph->starts[home.rank] + home.vertex;
 }
 
-hsmq_status hsmq_graph_find(const hsmq_graph *graph, const char *const *ids, size_t count,
-                            hsmq_number *numbers, hsmq_error *error)
-{
-    return hsmq_ids_find(graph->context, &graph->ids, ids, count, numbers, error);
-}
-
 hsmq_status hsmq_check_numbers(hsmq_context *context, uint64_t vertices, const hsmq_number *numbers,
                                size_t count, hsmq_error *error)
 {

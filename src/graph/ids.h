@@ -51,8 +51,4 @@ const char *hsmq_ids_text(const hsmq_ids *ids, uint64_t slice_start, hsmq_number
 hsmq_status hsmq_ids_fetch(hsmq_context *context, const hsmq_ids *ids, const hsmq_number *numbers,
                            size_t count, char ***texts, hsmq_error *error);
 
-/* As hsmq_graph_find. */
-hsmq_status hsmq_ids_find(hsmq_context *context, const hsmq_ids *ids, const char *const *texts,
-                          size_t count, hsmq_number *numbers, hsmq_error *error);
-
 #endif

@@ -5,6 +5,7 @@
 #include "io/format.h"
 #include "io/partition_file.h"
 #include "kernels/bp/uai.h"
+#include "load/find.h"
 #include "resume/journal.h"
 #include "resume/resume_file.h"
 
