@@ -14,4 +14,8 @@ typedef void hsmq_chunk_body(void *argument, uint64_t begin, uint64_t end);
 void hsmq_for_chunks(hsmq_context *context, uint64_t count, uint64_t grain, hsmq_chunk_body *body,
                      void *argument);
 
+/* Where the threads span NUMA nodes, has them touch fresh memory in stripes, so that all nodes hold
+ * and serve some of it. That takes no memory policy, and so overrides none of a user's. */
+void hsmq_spread_pages(hsmq_context *context, void *memory, size_t size);
+
 #endif

@@ -34,6 +34,7 @@ struct hsmq_context {
 
     /* The runtime keeps these up to date. */
     int threads;
+    bool spans_nodes;        /* they run on several NUMA nodes */
     double watchdog_seconds; /* 0 for never */
     hsmq_placement placement;
     struct hsmq_runtime *runtime; /* settings, machine and observer */

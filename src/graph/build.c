@@ -127,10 +127,10 @@ static hsmq_status sort_into_rows(hsmq_context *context, const hsmq_arcs *arcs, 
         count += arcs->blocks[i].count;
     builder self = {
         .arcs = arcs, .rows = rows, .spans = hsmq_alloc(arcs->block_count, sizeof *self.spans)};
-    rows->first_arc = hsmq_alloc(rows->count + (size_t)1, sizeof *rows->first_arc);
+    rows->first_arc = hsmq_alloc_spread(context, rows->count + (size_t)1, sizeof *rows->first_arc);
     hsmq_status status = hsmq_agree_on_memory(
-        context, self.spans && rows->first_arc && hsmq_rows_allocate_arcs(rows, count), "the graph",
-        error);
+        context, self.spans && rows->first_arc && hsmq_rows_allocate_arcs(context, rows, count),
+        "the graph", error);
     if (!status) {
         hsmq_for_chunks(context, arcs->block_count, 1, measure_spans, &self);
         status = sweep(context, &self, "counting arcs", count, error);

@@ -204,11 +204,13 @@ static hsmq_status take_structure(copying *self, hsmq_error *error)
     hsmq_rows *rows = self->rows;
     rows->borrowed.first_arc = may_borrow(self) && self->given.offset_bits == 64;
     rows->borrowed.heads = may_borrow(self) && self->given.head_bits == 32;
-    rows->first_arc = rows->borrowed.first_arc
-                          ? (uint64_t *)self->given.offsets
-                          : hsmq_alloc(rows->count + (size_t)1, sizeof *rows->first_arc);
-    rows->heads = rows->borrowed.heads ? (uint32_t *)self->given.heads
-                                       : hsmq_alloc_padded(self->arcs, sizeof *rows->heads);
+    rows->first_arc =
+        rows->borrowed.first_arc
+            ? (uint64_t *)self->given.offsets
+            : hsmq_alloc_spread(self->context, rows->count + (size_t)1, sizeof *rows->first_arc);
+    rows->heads = rows->borrowed.heads
+                      ? (uint32_t *)self->given.heads
+                      : hsmq_alloc_spread(self->context, self->arcs, sizeof *rows->heads);
     hsmq_status status =
         hsmq_agree_on_memory(self->context, rows->first_arc && rows->heads, "the graph", error);
     if (status)
@@ -229,9 +231,9 @@ static hsmq_status take_weights(copying *self, hsmq_error *error)
     if (status || rows->weight_type == HSMQ_WEIGHT_UNIT)
         return status;
     rows->borrowed.weights = may_borrow(self) && rows->weight_type == self->given.weight_type;
-    rows->weights = rows->borrowed.weights
-                        ? (void *)self->given.weights
-                        : hsmq_alloc_padded(self->arcs, hsmq_weight_size(rows->weight_type));
+    rows->weights = rows->borrowed.weights ? (void *)self->given.weights
+                                           : hsmq_alloc_spread(self->context, self->arcs,
+                                                               hsmq_weight_size(rows->weight_type));
     status = hsmq_agree_on_memory(self->context, rows->weights, "the weights", error);
     if (!status && !rows->borrowed.weights)
         hsmq_for_chunks(self->context, self->arcs, HSMQ_GRAIN, copy_weights, self);

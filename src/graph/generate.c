@@ -287,8 +287,8 @@ static hsmq_status weave_rows(hsmq_context *context, weaving *self, hsmq_rows *r
     rows->first_arc[0] = 0;
     for (uint32_t row = 0; row < rows->count; row++)
         rows->first_arc[row + 1] = rows->first_arc[row] + weigh_row(self, row, (uint16_t[4]){0});
-    status = hsmq_agree_on_memory(context, hsmq_rows_allocate_arcs(rows, hsmq_rows_arcs(rows)),
-                                  "the graph", error);
+    status = hsmq_agree_on_memory(
+        context, hsmq_rows_allocate_arcs(context, rows, hsmq_rows_arcs(rows)), "the graph", error);
     if (!status)
         hsmq_for_chunks(context, rows->count, HSMQ_GRAIN, fill_rows, self);
     return status;
@@ -308,7 +308,7 @@ static hsmq_status make_lattice(hsmq_context *context, generation *from, uint64_
     uint64_t edges = 2 * (rows->count + self.width);
     from->first_edge = 2 * (uint64_t)rows->first;
     self.weights = hsmq_alloc(edges, sizeof *self.weights);
-    rows->first_arc = hsmq_alloc(rows->count + (size_t)1, sizeof *rows->first_arc);
+    rows->first_arc = hsmq_alloc_spread(context, rows->count + (size_t)1, sizeof *rows->first_arc);
     rows->points = hsmq_alloc(rows->count, sizeof *rows->points);
     status = hsmq_agree_on_memory(context, self.weights && rows->first_arc && rows->points,
                                   "the graph", error);

@@ -73,7 +73,7 @@ static void permute_chunk(void *argument, uint64_t begin, uint64_t end)
 hsmq_status hsmq_rows_permute(hsmq_context *context, hsmq_rows *rows, const uint32_t *order,
                               hsmq_error *error)
 {
-    uint64_t *first_arc = hsmq_alloc(rows->count + (size_t)1, sizeof *first_arc);
+    uint64_t *first_arc = hsmq_alloc_spread(context, rows->count + (size_t)1, sizeof *first_arc);
     bool allocated = first_arc;
     if (allocated) {
         first_arc[0] = 0;
@@ -87,7 +87,7 @@ hsmq_status hsmq_rows_permute(hsmq_context *context, hsmq_rows *rows, const uint
             continue;
         uint64_t count = columns[i].per_arc ? hsmq_rows_arcs(rows) : rows->count;
         permutation self = {order, rows->first_arc, first_arc, columns[i],
-                            hsmq_alloc_padded(count, columns[i].item_size)};
+                            hsmq_alloc_spread(context, count, columns[i].item_size)};
         allocated = self.permuted;
         if (allocated)
             hsmq_for_chunks(context, rows->count, HSMQ_GRAIN, permute_chunk, &self);
@@ -114,7 +114,7 @@ static hsmq_status plan_traffic(hsmq_context *context, traffic *self, hsmq_error
 static hsmq_status send_column(hsmq_context *context, column self, const traffic *plan,
                                hsmq_error *error)
 {
-    void *arrived = hsmq_alloc_padded(plan->arrivals, self.item_size);
+    void *arrived = hsmq_alloc_spread(context, plan->arrivals, self.item_size);
     hsmq_status status = hsmq_agree_on_memory(context, arrived, WHAT, error);
     if (!status)
         status = hsmq_shuffle_into(context, items_of(self), plan->sent, self.item_size, arrived,

@@ -17,6 +17,14 @@ void *hsmq_alloc_padded(uint64_t count, size_t size)
     return items;
 }
 
+void *hsmq_alloc_spread(hsmq_context *context, uint64_t count, size_t size)
+{
+    void *items = hsmq_alloc_padded(count, size);
+    if (items)
+        hsmq_spread_pages(context, items, count * size);
+    return items;
+}
+
 void *hsmq_duplicate(const void *items, uint64_t count, size_t size, bool *failed)
 {
     if (!items)
@@ -34,10 +42,10 @@ hsmq_rows hsmq_rows_slice(const hsmq_context *context, uint64_t vertices)
         .total_vertices = vertices, .first = (uint32_t)first, .count = (uint32_t)(end - first)};
 }
 
-bool hsmq_rows_allocate_arcs(hsmq_rows *rows, uint64_t arcs)
+bool hsmq_rows_allocate_arcs(hsmq_context *context, hsmq_rows *rows, uint64_t arcs)
 {
-    rows->heads = hsmq_alloc_padded(arcs, sizeof *rows->heads);
-    rows->weights = hsmq_alloc_padded(arcs, hsmq_weight_size(rows->weight_type));
+    rows->heads = hsmq_alloc_spread(context, arcs, sizeof *rows->heads);
+    rows->weights = hsmq_alloc_spread(context, arcs, hsmq_weight_size(rows->weight_type));
     return rows->heads && rows->weights;
 }
 

@@ -74,6 +74,9 @@ void hsmq_rows_list_tails(const hsmq_rows *rows, uint64_t begin, size_t count, u
 /* As hsmq_alloc, with HSMQ_ARC_PADDING more items, which are zero. */
 void *hsmq_alloc_padded(uint64_t count, size_t size);
 
+/* The same for an array that searches read, whose pages it spreads over the threads' nodes. */
+void *hsmq_alloc_spread(hsmq_context *context, uint64_t count, size_t size);
+
 /* A padded copy. NULL gives NULL, and a lack of memory also sets `*failed`. */
 void *hsmq_duplicate(const void *items, uint64_t count, size_t size, bool *failed);
 
@@ -82,7 +85,7 @@ hsmq_rows hsmq_rows_slice(const hsmq_context *context, uint64_t vertices);
 
 /* Allocates `heads` and `weights` for so many arcs of the rows' weight type, and zeroes their
  * padding. Returns false if memory runs out. */
-bool hsmq_rows_allocate_arcs(hsmq_rows *rows, uint64_t arcs);
+bool hsmq_rows_allocate_arcs(hsmq_context *context, hsmq_rows *rows, uint64_t arcs);
 
 /* Collective. Replaces borrowed arrays by copies. */
 hsmq_status hsmq_rows_own(hsmq_context *context, hsmq_rows *rows, hsmq_error *error);

@@ -161,7 +161,8 @@ hsmq_status hsmq_rows_draw_weights(hsmq_context *context, hsmq_rows *rows, int64
 {
     hsmq_rows_drop_weights(rows);
     rows->weight_type = hsmq_weight_type_for(lowest, highest);
-    rows->weights = hsmq_alloc_padded(hsmq_rows_arcs(rows), hsmq_weight_size(rows->weight_type));
+    rows->weights =
+        hsmq_alloc_spread(context, hsmq_rows_arcs(rows), hsmq_weight_size(rows->weight_type));
     hsmq_status status = hsmq_agree_on_memory(context, rows->weights, "the weights", error);
     if (status)
         return status;

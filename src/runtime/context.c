@@ -20,6 +20,9 @@ static void pass_settings_down(hsmq_context *context)
     const hsmq_runtime *runtime = context->runtime;
     context->threads = runtime->settings.threads > 0 ? (int)runtime->settings.threads
                                                      : (int)hsmq_machine_cores(runtime->machine);
+    unsigned threads = (unsigned)context->threads;
+    context->spans_nodes = hsmq_machine_node(runtime->machine, 0, threads) !=
+                           hsmq_machine_node(runtime->machine, threads - 1, threads);
     double watchdog = runtime->settings.watchdog;
     context->watchdog_seconds = watchdog < 0 ? WATCHDOG_SECONDS : watchdog;
     bool pinned = runtime->settings.pin != 0;

@@ -7,7 +7,9 @@
 #include "graph/sort.h"
 
 #include <sys/mman.h>
+#include <sys/prctl.h>
 #include <sys/resource.h>
+#include <unistd.h>
 
 #include <math.h>
 
@@ -278,6 +280,33 @@ static void finding_ghosts_takes_no_memory_for_the_whole_graph(void **state)
     munmap(zeros, size);
 }
 
+static long faults_of(int who)
+{
+    struct rusage usage;
+    getrusage(who, &usage);
+    return usage.ru_minflt;
+}
+
+/* A page lies on the node of the thread that touches it first, which then takes a fault. */
+static void threads_on_several_nodes_share_an_arrays_pages_out(void **state)
+{
+    (void)state;
+    const size_t size = 40 << 20;
+    long pages = (long)size / sysconf(_SC_PAGESIZE);
+    expect_ok(hsmq_set(alone, "threads", "4", &failure));
+    alone->spans_nodes = true;
+    prctl(PR_SET_THP_DISABLE, 1, 0, 0, 0);
+    long own = faults_of(RUSAGE_THREAD), all = faults_of(RUSAGE_SELF);
+    char *array = hsmq_alloc_spread(alone, size, 1);
+    own = faults_of(RUSAGE_THREAD) - own;
+    all = faults_of(RUSAGE_SELF) - all;
+    prctl(PR_SET_THP_DISABLE, 0, 0, 0, 0);
+    free(array);
+    expect_ok(hsmq_set(alone, "threads", "1", &failure));
+    assert_true(all >= pages);
+    assert_in_range(own, pages / 8, all / 2);
+}
+
 int run_distribution_tests(void)
 {
     const struct CMUnitTest distribution[] = {
@@ -292,6 +321,7 @@ int run_distribution_tests(void)
         cmocka_unit_test(a_mistake_on_one_rank_fails_all),
         cmocka_unit_test(an_interrupt_on_one_rank_ends_the_load_on_all),
         cmocka_unit_test(finding_ghosts_takes_no_memory_for_the_whole_graph),
+        cmocka_unit_test(threads_on_several_nodes_share_an_arrays_pages_out),
         cmocka_unit_test(pairs_sort_as_with_qsort),
     };
     return cmocka_run_group_tests(distribution, NULL, NULL);

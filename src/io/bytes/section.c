@@ -201,7 +201,9 @@ static hsmq_status take_from_stream(hsmq_source *source, const hsmq_section *sec
 hsmq_status hsmq_section_read(hsmq_source *source, const hsmq_section *section, void *items,
                               hsmq_error *error)
 {
-    void *room = source->file < 0 ? NULL : hsmq_alloc_padded(section->count, section->item_size);
+    void *room = source->file < 0
+                     ? NULL
+                     : hsmq_alloc_spread(source->context, section->count, section->item_size);
     hsmq_status status = source->file < 0
                              ? take_from_stream(source, section, &room, error)
                              : hsmq_agree_on_memory(source->context, room, "the graph", error);

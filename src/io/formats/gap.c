@@ -101,7 +101,8 @@ static hsmq_status read_weighted_arcs(hsmq_source *source, const hsmq_section *a
     if (!status)
         status = hsmq_agree_on_type(source->context, types, &rows->weight_type, error);
     if (!status)
-        status = hsmq_agree_on_memory(source->context, hsmq_rows_allocate_arcs(rows, arcs->count),
+        status = hsmq_agree_on_memory(source->context,
+                                      hsmq_rows_allocate_arcs(source->context, rows, arcs->count),
                                       "the graph", error);
     if (!status)
         status = hsmq_section_visit(source, arcs, &held, split_arcs, rows, error);
