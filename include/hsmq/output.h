@@ -1,5 +1,5 @@
 /* Files that all ranks write together, and that appear whole or not at all. Only rank 0 needs to
- * see the path. */
+ * see the path; other ranks that can reach the file write their own parts of it. */
 #ifndef HSMQ_OUTPUT_H
 #define HSMQ_OUTPUT_H
 

@@ -2,13 +2,19 @@
 #include "fixture.h"
 
 #include "base/random.h"
+#include "comm/context.h"
+#include "io/write/draft.h"
+#include "io/write/output.h"
 #include "io/write/print.h"
 
 #include <dirent.h>
 #include <math.h>
+#include <signal.h>
 #include <stdio.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
 #include <unistd.h>
+#include <zlib.h>
 
 static hsmq_output *open_output(const char *path)
 {
@@ -38,6 +44,129 @@ static size_t count_files(void)
     closedir(directory);
     expect_ok(hsmq_agree(world, HSMQ_OK, &failure));
     return count;
+}
+
+static char byte_at(size_t position)
+{
+    return (char)('a' + hsmq_mix(position) % 16);
+}
+
+/* A rank's bytes of one write, which starts at `*position`. Rank 2 has none. */
+static void write_ranges(hsmq_output *output, size_t size, size_t *position)
+{
+    char *bytes = malloc(size + 1000);
+    size_t own = 0;
+    for (int rank = 0; rank < hsmq_ranks(world); rank++) {
+        size_t theirs = rank == 2 ? 0 : size + (size_t)rank * 77;
+        for (; rank == hsmq_rank(world) && own < theirs; own++)
+            bytes[own] = byte_at(*position + own);
+        *position += theirs;
+    }
+    hsmq_bytes pieces[] = {{bytes, own / 3}, {NULL, 0}, {bytes + own / 3, own - own / 3}};
+    expect_ok(hsmq_output_write_pieces(output, pieces, HSMQ_COUNT_OF(pieces), &failure));
+    free(bytes);
+}
+
+/* Takes plain files as they are. */
+static void expect_ranges(const char *path, size_t size)
+{
+    char *bytes = malloc(size + 1);
+    gzFile file = gzopen(path, "rb");
+    assert_int_equal(gzread(file, bytes, (unsigned)size + 1), size);
+    assert_int_equal(gzclose(file), Z_OK);
+    size_t same = 0;
+    while (same < size && bytes[same] == byte_at(same))
+        same++;
+    assert_int_equal(same, size);
+    free(bytes);
+}
+
+/* By this process, to any file. 0 if the system does not say. */
+static uint64_t bytes_written(void)
+{
+    char text[512] = "";
+    FILE *file = fopen("/proc/self/io", "r");
+    if (file) {
+        text[fread(text, 1, sizeof text - 1, file)] = '\0';
+        (void)fclose(file);
+    }
+    const char *count = strstr(text, "wchar:");
+    return count ? strtoull(count + strlen("wchar:"), NULL, 10) : 0;
+}
+
+/* Each variant has bits for a compressed file, a lasting one, and ranks on several hosts. */
+static void ranks_write_their_own_ranges_at_any_rank_count(void **state)
+{
+    (void)state;
+    const size_t large = 1100000;
+    int host_ranks = world->host_ranks;
+    for (int variant = 0; variant < 8; variant++) {
+        const char *path = put_text(variant & 1 ? "ranges.gz" : "ranges", "old");
+        size_t files = count_files(), size = 0;
+        world->host_ranks = variant & 4 ? 1 : host_ranks;
+        hsmq_output *output;
+        expect_ok(variant & 2 ? hsmq_output_resume(world, path, 0, &output, &failure)
+                              : hsmq_output_open(world, path, &output, &failure));
+        uint64_t before = bytes_written();
+        write_ranges(output, 100, &size);
+        write_ranges(output, large, &size);
+        write_ranges(output, 5000, &size);
+        assert_in_range(bytes_written() - before, 0, variant & 1 ? large * 3 / 4 : large * 5 / 4);
+        expect_text(path, "old");
+        commit(output);
+        world->host_ranks = host_ranks;
+        expect_ranges(path, size);
+        assert_int_equal(count_files(), files);
+    }
+}
+
+/* Rank 1 has no descriptor left, and so reaches the file no better than from another disk. */
+static void a_rank_that_cannot_reach_the_file_passes_its_bytes_on(void **state)
+{
+    (void)state;
+    const char *path = put_text("relayed", "old");
+    hsmq_output *output = open_output(path);
+    size_t size = 0;
+    struct rlimit limit;
+    getrlimit(RLIMIT_NOFILE, &limit);
+    int lowest_free = dup(STDERR_FILENO);
+    close(lowest_free);
+    if (hsmq_rank(world) == 1)
+        setrlimit(RLIMIT_NOFILE, &(struct rlimit){(rlim_t)lowest_free, limit.rlim_max});
+    write_ranges(output, 2500000, &size);
+    setrlimit(RLIMIT_NOFILE, &limit);
+    commit(output);
+    expect_ranges(path, size);
+}
+
+static void another_file_of_the_drafts_name_is_left_alone(void **state)
+{
+    (void)state;
+    hsmq_invitation invitation = {.token = {1, 2}};
+    (void)snprintf(invitation.path, sizeof invitation.path, "%s",
+                   put_text("stale", "what an earlier run left on this host"));
+    hsmq_draft draft;
+    hsmq_draft_join(&draft, &invitation);
+    assert_int_equal(draft.file, -1);
+}
+
+static void a_full_disk_on_one_rank_fails_all(void **state)
+{
+    (void)state;
+    static char bytes[1 << 20];
+    const char *path = put_text("full", "old");
+    hsmq_output *output = open_output(path);
+    struct rlimit limit;
+    getrlimit(RLIMIT_FSIZE, &limit);
+    (void)signal(SIGXFSZ, SIG_IGN);
+    if (hsmq_rank(world) == hsmq_ranks(world) - 1)
+        setrlimit(RLIMIT_FSIZE, &(struct rlimit){sizeof bytes / 2, limit.rlim_max});
+    hsmq_status status = hsmq_output_write(output, bytes, sizeof bytes, &failure);
+    setrlimit(RLIMIT_FSIZE, &limit);
+    expect_failure(status, HSMQ_ERROR_SYSTEM, "too large");
+    expect_failure(hsmq_output_commit(output, &failure), HSMQ_ERROR_SYSTEM, "too large");
+    hsmq_output_close(output);
+    expect_text(path, "old");
 }
 
 static void an_output_appears_whole_or_not_at_all(void **state)
@@ -209,6 +338,10 @@ static void reals_read_back_exactly(void **state)
 int run_result_tests(void)
 {
     const struct CMUnitTest results[] = {
+        cmocka_unit_test(ranks_write_their_own_ranges_at_any_rank_count),
+        cmocka_unit_test(a_rank_that_cannot_reach_the_file_passes_its_bytes_on),
+        cmocka_unit_test(another_file_of_the_drafts_name_is_left_alone),
+        cmocka_unit_test(a_full_disk_on_one_rank_fails_all),
         cmocka_unit_test(an_output_appears_whole_or_not_at_all),
         cmocka_unit_test(an_output_keeps_links_and_modes),
         cmocka_unit_test(a_bad_path_fails_at_once_and_a_full_disk_on_all_ranks),

@@ -5,7 +5,6 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
-#include <limits.h>
 #include <poll.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -103,13 +102,14 @@ static int open_lasting(hsmq_draft *draft, const char *path, uint64_t keep)
     if (!draft->temporary)
         return ENOMEM;
     (void)snprintf(draft->temporary, size, "%s.partial", path);
-    draft->file = open(draft->temporary, O_WRONLY | O_APPEND | O_CLOEXEC | (keep ? 0 : O_CREAT),
-                       NEW_FILE_MODE);
+    draft->file =
+        open(draft->temporary, O_WRONLY | O_CLOEXEC | (keep ? 0 : O_CREAT), NEW_FILE_MODE);
     if (draft->file < 0)
         return keep && errno == ENOENT ? ERANGE : errno;
-    if (hsmq_draft_size(draft) < keep)
+    off_t end = lseek(draft->file, 0, SEEK_END);
+    if (end >= 0 && (uint64_t)end < keep)
         return ERANGE;
-    return errno_unless(ftruncate(draft->file, (off_t)keep) == 0);
+    return ftruncate(draft->file, (off_t)keep) == 0 ? hsmq_draft_seek(draft, keep) : errno;
 }
 
 static bool is_standard_output(const struct stat *file)
@@ -160,10 +160,25 @@ int hsmq_draft_write(const hsmq_draft *draft, const void *data, size_t size)
     return 0;
 }
 
+int hsmq_draft_skip(const hsmq_draft *draft, uint64_t size)
+{
+    return errno_unless(lseek(draft->file, (off_t)size, SEEK_CUR) >= 0);
+}
+
+int hsmq_draft_seek(const hsmq_draft *draft, uint64_t position)
+{
+    return errno_unless(lseek(draft->file, (off_t)position, SEEK_SET) >= 0);
+}
+
+int hsmq_draft_sync(const hsmq_draft *draft)
+{
+    return errno_unless(fdatasync(draft->file) == 0 || errno == EINVAL);
+}
+
+/* By the position, as a network file system may not yet show what others have written. */
 uint64_t hsmq_draft_size(const hsmq_draft *draft)
 {
-    struct stat file;
-    return draft->target && fstat(draft->file, &file) == 0 ? (uint64_t)file.st_size : UINT64_MAX;
+    return draft->target ? (uint64_t)lseek(draft->file, 0, SEEK_CUR) : UINT64_MAX;
 }
 
 /* A link cannot replace a file, so a nameless one first gets a name of its own. */
@@ -174,6 +189,39 @@ static int give_name(hsmq_draft *draft)
         return ENOMEM;
     return errno_unless(linkat(AT_FDCWD, link_to(draft->file).path, AT_FDCWD, draft->temporary,
                                AT_SYMLINK_FOLLOW) == 0);
+}
+
+void hsmq_draft_invite(hsmq_draft *draft, bool other_hosts, hsmq_invitation *invitation)
+{
+    *invitation = (hsmq_invitation){.token = {hsmq_clock_nanoseconds(), (uint64_t)getpid()},
+                                    .position = hsmq_draft_size(draft)};
+    if (!draft->target || pwrite(draft->file, invitation->token, sizeof invitation->token,
+                                 (off_t)invitation->position) != sizeof invitation->token)
+        return;
+    if (other_hosts && !draft->temporary && give_name(draft) != 0) {
+        free(draft->temporary);
+        draft->temporary = NULL;
+    }
+    if (other_hosts && hsmq_draft_sync(draft) != 0)
+        return;
+    if (!draft->temporary)
+        (void)snprintf(invitation->path, sizeof invitation->path, "/proc/%ld/fd/%d", (long)getpid(),
+                       draft->file);
+    else if (!realpath(draft->temporary, invitation->path))
+        invitation->path[0] = '\0';
+}
+
+void hsmq_draft_join(hsmq_draft *draft, const hsmq_invitation *invitation)
+{
+    struct stat found;
+    uint64_t token[2];
+    *draft = (hsmq_draft){.file = -1};
+    if (stat(invitation->path, &found) == 0 && S_ISREG(found.st_mode))
+        draft->file = open(invitation->path, O_RDWR | O_CLOEXEC);
+    if (draft->file >= 0 &&
+        (pread(draft->file, token, sizeof token, (off_t)invitation->position) != sizeof token ||
+         memcmp(token, invitation->token, sizeof token) != 0))
+        hsmq_draft_close(draft);
 }
 
 int hsmq_draft_commit(hsmq_draft *draft)

@@ -1,5 +1,6 @@
-/* Rank 0 alone has the file. The others pass it their bytes in turn, through a buffer of fixed
- * size, which works for pipes and without a shared file system. */
+/* Rank 0 makes the file. Of a large write, each rank that can reach the file writes its own range.
+ * All else is passed to rank 0 in turn, through a buffer of fixed size, which works for pipes and
+ * without a shared file system. */
 #include "io/write/output.h"
 
 #include "base/compiler.h"
@@ -8,13 +9,17 @@
 #include "io/bytes/source.h"
 #include "io/write/draft.h"
 
+#include <hsmq/array.h>
+
 #include <errno.h>
 #include <string.h>
+#include <unistd.h>
 
 #define ZLIB_CONST
 #include <zlib.h>
 
 enum {
+    LARGE_BYTES = 1 << 20, /* from ranks other than 0, in one write */
     RELAY_BYTES = 2 << 20,
     RELAY_TAG = 1,
     GZIP_WINDOW = 15 + 16,
@@ -23,15 +28,16 @@ enum {
 
 struct hsmq_output {
     hsmq_context *context;
-    bool committed;
+    bool compressed, committed;
+    bool invited;     /* the other ranks have tried to reach the draft */
+    hsmq_draft draft; /* closed on those that cannot */
+    int failure;      /* the errno of this rank's first write that failed */
+    hsmq_progress progress;
 
     /* On rank 0. */
-    hsmq_draft draft;
-    int failure; /* the errno of the first write that failed */
     char *relay;
-    bool compressed;
     z_stream gzip;
-    hsmq_progress progress;
+    bool gzip_open;
 
     char path[];
 };
@@ -60,6 +66,12 @@ static hsmq_status agree_on_errno(hsmq_output *output, int failure, bool opening
     return hsmq_agree(output->context, status, error);
 }
 
+static bool open_gzip(z_stream *gzip)
+{
+    return deflateInit2(gzip, Z_BEST_SPEED, Z_DEFLATED, GZIP_WINDOW, GZIP_MEMORY,
+                        Z_DEFAULT_STRATEGY) == Z_OK;
+}
+
 static int open_on_rank_0(hsmq_output *output, bool lasting, uint64_t keep)
 {
     int failure = hsmq_draft_open(&output->draft, output->path, lasting, keep);
@@ -67,11 +79,8 @@ static int open_on_rank_0(hsmq_output *output, bool lasting, uint64_t keep)
         return failure;
     if (output->context->ranks > 1 && !(output->relay = malloc(RELAY_BYTES)))
         return ENOMEM;
-    if (!hsmq_has_extension(output->path, ".gz"))
-        return 0;
-    output->compressed = deflateInit2(&output->gzip, Z_BEST_SPEED, Z_DEFLATED, GZIP_WINDOW,
-                                      GZIP_MEMORY, Z_DEFAULT_STRATEGY) == Z_OK;
-    return output->compressed ? 0 : ENOMEM;
+    output->gzip_open = output->compressed && open_gzip(&output->gzip);
+    return output->compressed && !output->gzip_open ? ENOMEM : 0;
 }
 
 static hsmq_status open_output(hsmq_context *context, const char *path, bool lasting, uint64_t keep,
@@ -89,7 +98,8 @@ static hsmq_status open_output(hsmq_context *context, const char *path, bool las
     size_t path_size = strlen(path) + 1;
     hsmq_output *self = malloc(sizeof *self + path_size);
     if (self) {
-        *self = (hsmq_output){.context = context, .draft.file = -1};
+        *self = (hsmq_output){
+            .context = context, .compressed = hsmq_has_extension(path, ".gz"), .draft.file = -1};
         memcpy(self->path, path, path_size);
     }
     hsmq_status status = hsmq_agree_on_memory(context, self, "the output", error);
@@ -115,30 +125,90 @@ hsmq_status hsmq_output_resume(hsmq_context *context, const char *path, uint64_t
     return open_output(context, path, true, keep, output, error);
 }
 
-static void compress_pending(hsmq_output *output, int flush)
+/* The bytes of one write, and how each rank's get into the file. */
+typedef struct batch {
+    const hsmq_bytes *pieces;
+    size_t count;
+    size_t next, used; /* the first piece that is not yet done, and how much of it is */
+    bool packed;       /* they need no more compressing */
+    struct portion {
+        uint64_t size, joined;
+    } * portions;   /* of each rank */
+    uint64_t start; /* in the file; UINT64_MAX if all goes through rank 0 */
+    uint64_t page;
+} batch;
+
+/* The next bytes, up to so many, that lie in one piece. */
+static hsmq_bytes take_bytes(batch *self, uint64_t most)
+{
+    while (self->used == self->pieces[self->next].size) {
+        self->next++;
+        self->used = 0;
+    }
+    const hsmq_bytes *piece = &self->pieces[self->next];
+    hsmq_bytes taken = {(const char *)piece->data + self->used,
+                        HSMQ_MIN_OF(piece->size - self->used, HSMQ_MIN_OF(most, RELAY_BYTES))};
+    self->used += taken.size;
+    return taken;
+}
+
+/* Writes what comes out to the draft or, if there is one, to `memory`. */
+static void compress_bytes(hsmq_output *output, z_stream *gzip, hsmq_bytes bytes, int flush,
+                           hsmq_array *memory)
 {
     unsigned char packed[1 << 15];
-    z_stream *gzip = &output->gzip;
-    do {
+    gzip->next_in = bytes.data;
+    gzip->avail_in = (unsigned)bytes.size;
+    for (gzip->avail_out = 0; !output->failure && gzip->avail_out == 0;) {
         gzip->next_out = packed;
         gzip->avail_out = sizeof packed;
         (void)deflate(gzip, flush); /* fails only on misuse */
-        output->failure = hsmq_draft_write(&output->draft, packed, sizeof packed - gzip->avail_out);
-    } while (!output->failure && gzip->avail_out == 0);
+        size_t size = sizeof packed - gzip->avail_out;
+        if (memory)
+            hsmq_array_append(memory, packed, size, 1);
+        else
+            output->failure = hsmq_draft_write(&output->draft, packed, size);
+    }
+}
+
+/* A gzip file may have many members, so ranks can make their own, and it can be cut after any. */
+static void end_member(hsmq_output *output)
+{
+    if (output->gzip_open && !output->failure) {
+        compress_bytes(output, &output->gzip, (hsmq_bytes){0}, Z_FINISH, NULL);
+        (void)deflateReset(&output->gzip);
+    }
+}
+
+static void make_member(hsmq_output *output, batch *own, uint64_t size, hsmq_array *member)
+{
+    z_stream gzip = {0};
+    member->failed = size > 0 && !open_gzip(&gzip);
+    while (size > 0 && !member->failed) {
+        hsmq_bytes bytes = take_bytes(own, size);
+        size -= bytes.size;
+        compress_bytes(output, &gzip, bytes, size > 0 ? Z_NO_FLUSH : Z_FINISH, member);
+    }
+    (void)deflateEnd(&gzip);
+    if (member->failed && !output->failure)
+        output->failure = ENOMEM;
 }
 
 /* After a failure it drops the bytes, so that the other ranks can finish sending. */
-static void append(hsmq_output *output, const void *data, size_t size)
+static void append(hsmq_output *output, const batch *self, hsmq_bytes bytes)
 {
-    hsmq_progress_advance(&output->progress, size);
-    if (output->failure)
-        return;
-    if (output->compressed) {
-        output->gzip.next_in = data;
-        output->gzip.avail_in = (unsigned)size;
-        compress_pending(output, Z_NO_FLUSH);
-    } else {
-        output->failure = hsmq_draft_write(&output->draft, data, size);
+    hsmq_progress_advance(&output->progress, bytes.size);
+    if (output->compressed && !self->packed)
+        compress_bytes(output, &output->gzip, bytes, Z_NO_FLUSH, NULL);
+    else if (!output->failure)
+        output->failure = hsmq_draft_write(&output->draft, bytes.data, bytes.size);
+}
+
+static void append_own(hsmq_output *output, batch *self, uint64_t size)
+{
+    for (hsmq_bytes bytes; size > 0; size -= bytes.size) {
+        bytes = take_bytes(self, size);
+        append(output, self, bytes);
     }
 }
 
@@ -166,28 +236,139 @@ static hsmq_status receive(hsmq_context *context, int rank, void *data, size_t s
     return hsmq_finish_request(context, result, &request, error);
 }
 
-/* Each parcel follows its size, and a size of 0 ends a rank's turn. */
-static hsmq_status pass_on(hsmq_output *output, const char *data, size_t size, hsmq_error *error)
+/* Each parcel follows its size. */
+static hsmq_status pass_on(hsmq_output *output, batch *self, uint64_t size, hsmq_error *error)
 {
-    if (output->context->rank == 0) {
-        append(output, data, size);
-        return HSMQ_OK;
+    hsmq_status status = HSMQ_OK;
+    for (hsmq_bytes bytes; !status && size > 0; size -= bytes.size) {
+        bytes = take_bytes(self, size);
+        status = send_to_rank_0(output->context, &bytes.size, sizeof bytes.size, error);
+        if (!status)
+            status = send_to_rank_0(output->context, bytes.data, bytes.size, error);
     }
-    hsmq_status status = send_to_rank_0(output->context, &size, sizeof size, error);
-    return status || size == 0 ? status : send_to_rank_0(output->context, data, size, error);
+    return status;
 }
 
-static hsmq_status take_turn_of(hsmq_output *output, int rank, hsmq_error *error)
+static hsmq_status take_from(hsmq_output *output, const batch *self, int rank, uint64_t size,
+                             hsmq_error *error)
 {
-    for (;;) {
-        size_t size = 0;
-        hsmq_status status = receive(output->context, rank, &size, sizeof size, error);
-        if (!status && size > 0)
-            status = receive(output->context, rank, output->relay, size, error);
-        if (status || size == 0)
-            return status;
-        append(output, output->relay, size);
+    hsmq_status status = HSMQ_OK;
+    for (size_t parcel = 0; !status && size > 0; size -= parcel) {
+        status = receive(output->context, rank, &parcel, sizeof parcel, error);
+        if (!status)
+            status = receive(output->context, rank, output->relay, parcel, error);
+        if (!status)
+            append(output, self, (hsmq_bytes){output->relay, parcel});
     }
+    return status;
+}
+
+/* A rank writes only whole pages itself, because over NFS two writers of one page may undo each
+ * other. Rank 0 writes the bytes before and after them. */
+typedef struct range {
+    uint64_t before, own, after;
+} range;
+
+static range range_of(const batch *self, int rank, uint64_t offset)
+{
+    uint64_t size = self->portions[rank].size;
+    if (self->start == UINT64_MAX || !self->portions[rank].joined || size < 2 * self->page)
+        return (range){.before = size};
+    uint64_t before = (self->page - (self->start + offset) % self->page) % self->page;
+    uint64_t after = (size - before) % self->page;
+    return (range){before, size - before - after, after};
+}
+
+static hsmq_status write_on_rank_0(hsmq_output *output, batch *self, hsmq_error *error)
+{
+    hsmq_status status = HSMQ_OK;
+    uint64_t offset = self->portions[0].size;
+    append_own(output, self, offset);
+    for (int rank = 1; !status && rank < output->context->ranks;
+         offset += self->portions[rank++].size) {
+        range theirs = range_of(self, rank, offset);
+        status = take_from(output, self, rank, theirs.before, error);
+        if (theirs.own > 0 && !output->failure)
+            output->failure = hsmq_draft_skip(&output->draft, theirs.own);
+        if (!status)
+            status = take_from(output, self, rank, theirs.after, error);
+    }
+    return status;
+}
+
+/* A rank writes its pages before it waits for its turn at rank 0. */
+static hsmq_status write_on_other_rank(hsmq_output *output, batch *self, hsmq_error *error)
+{
+    hsmq_context *context = output->context;
+    uint64_t offset = 0;
+    for (int rank = 0; rank < context->rank; rank++)
+        offset += self->portions[rank].size;
+    range ours = range_of(self, context->rank, offset);
+    batch rest = *self;
+    if (ours.own > 0) {
+        for (uint64_t left = ours.before; left > 0;)
+            left -= take_bytes(&rest, left).size;
+        if (!output->failure)
+            output->failure = hsmq_draft_seek(&output->draft, self->start + offset + ours.before);
+        append_own(output, &rest, ours.own);
+        /* Rank 0's sync reaches only its own host. */
+        if (!output->failure && context->host_ranks < context->ranks)
+            output->failure = hsmq_draft_sync(&output->draft);
+    }
+    hsmq_status status = pass_on(output, self, ours.before, error);
+    return status ? status : pass_on(output, &rest, ours.after, error);
+}
+
+static hsmq_status gather_portions(const hsmq_output *output, batch *self, hsmq_error *error)
+{
+    uint64_t own[] = {0, output->draft.file >= 0}, *all;
+    for (size_t i = 0; i < self->count; i++)
+        own[0] += self->pieces[i].size;
+    free(self->portions);
+    hsmq_status status = hsmq_gather_values(output->context, own, HSMQ_COUNT_OF(own), &all, error);
+    self->portions = (struct portion *)all;
+    return status;
+}
+
+static bool is_large(const hsmq_context *context, const batch *self)
+{
+    uint64_t size = 0;
+    for (int rank = 1; rank < context->ranks; rank++)
+        size += self->portions[rank].size;
+    return size >= LARGE_BYTES;
+}
+
+static hsmq_status invite_ranks(hsmq_output *output, hsmq_error *error)
+{
+    hsmq_context *context = output->context;
+    hsmq_invitation invitation;
+    if (context->rank == 0)
+        hsmq_draft_invite(&output->draft, context->host_ranks < context->ranks, &invitation);
+    hsmq_status status = hsmq_broadcast(context, 0, &invitation, sizeof invitation, error);
+    if (!status && context->rank > 0)
+        hsmq_draft_join(&output->draft, &invitation);
+    output->invited = true;
+    return status;
+}
+
+/* Has each rank compress its own bytes, into `member`, and find its place in the file. */
+static hsmq_status share_out(hsmq_output *output, batch *self, hsmq_array *member,
+                             hsmq_bytes *packed, hsmq_error *error)
+{
+    if (output->compressed) {
+        if (output->gzip.total_in > 0)
+            end_member(output);
+        make_member(output, self, self->portions[output->context->rank].size, member);
+        *packed = (hsmq_bytes){member->items, member->count};
+        *self = (batch){.pieces = packed, .count = 1, .packed = true, .portions = self->portions};
+    }
+    hsmq_status status = output->invited ? HSMQ_OK : invite_ranks(output, error);
+    uint64_t place[] = {hsmq_draft_size(&output->draft), (uint64_t)sysconf(_SC_PAGESIZE)};
+    if (!status)
+        status = hsmq_broadcast(output->context, 0, place, sizeof place, error);
+    self->start = place[0];
+    self->page = place[1];
+    return status ? status : gather_portions(output, self, error);
 }
 
 static hsmq_status check_open(const hsmq_output *output, hsmq_error *error)
@@ -201,16 +382,20 @@ hsmq_status hsmq_output_write_pieces(hsmq_output *output, const hsmq_bytes *piec
                                      hsmq_error *error)
 {
     hsmq_context *context = output->context;
+    batch self = {.pieces = pieces, .count = count, .start = UINT64_MAX};
+    hsmq_array member = {0};
+    hsmq_bytes packed;
     hsmq_status status = check_open(output, error);
+    if (!status)
+        status = gather_portions(output, &self, error);
     hsmq_progress_start(&output->progress, context, "writing", "bytes", 0);
-    for (size_t i = 0; i < count; i++)
-        for (size_t done = 0; !status && done < pieces[i].size; done += RELAY_BYTES)
-            status = pass_on(output, (const char *)pieces[i].data + done,
-                             HSMQ_MIN_OF(pieces[i].size - done, RELAY_BYTES), error);
-    if (!status && context->rank > 0)
-        status = pass_on(output, NULL, 0, error);
-    for (int rank = 1; !status && context->rank == 0 && rank < context->ranks; rank++)
-        status = take_turn_of(output, rank, error);
+    if (!status && is_large(context, &self))
+        status = share_out(output, &self, &member, &packed, error);
+    if (!status)
+        status = context->rank == 0 ? write_on_rank_0(output, &self, error)
+                                    : write_on_other_rank(output, &self, error);
+    free(self.portions);
+    free(member.items);
     hsmq_progress_end(&output->progress);
     return status ? status : agree_on_errno(output, output->failure, false, error);
 }
@@ -225,11 +410,7 @@ hsmq_status hsmq_output_flush(hsmq_output *output, uint64_t *size, hsmq_error *e
     hsmq_status status = check_open(output, error);
     if (status)
         return status;
-    /* A gzip file may have many members, so it can be cut after any of them. */
-    if (output->compressed && !output->failure) {
-        compress_pending(output, Z_FINISH);
-        (void)deflateReset(&output->gzip);
-    }
+    end_member(output);
     *size = hsmq_draft_size(&output->draft);
     status = agree_on_errno(output, output->failure, false, error);
     return status ? status : hsmq_broadcast(output->context, 0, size, sizeof *size, error);
@@ -249,7 +430,7 @@ void hsmq_output_close(hsmq_output *output)
 {
     if (!output)
         return;
-    if (output->compressed)
+    if (output->gzip_open)
         (void)deflateEnd(&output->gzip);
     hsmq_draft_close(&output->draft);
     free(output->relay);
