@@ -26,16 +26,11 @@ typedef struct disturbed {
     int streams[HSMQ_COUNT_OF(streams)];
 } disturbed;
 
-/* METIS unwinds from an error by raising one of those signals, and runs on if that is blocked. */
 static void shield(disturbed *saved)
 {
-    sigset_t trapped;
-    sigemptyset(&trapped);
-    sigaddset(&trapped, SIGTERM);
-    sigaddset(&trapped, SIGABRT);
     sigaction(SIGTERM, NULL, &saved->on_term);
     sigaction(SIGABRT, NULL, &saved->on_abort);
-    pthread_sigmask(SIG_UNBLOCK, &trapped, &saved->mask);
+    pthread_sigmask(SIG_SETMASK, NULL, &saved->mask);
     saved->random = initstate(1, (char *)saved->own_random, sizeof saved->own_random);
     (void)fflush(NULL);
     int nowhere = open("/dev/null", O_WRONLY | O_CLOEXEC);
@@ -77,7 +72,8 @@ static idx_t *scale_weights(const uint32_t *weights, uint64_t count)
 }
 
 typedef struct metis_graph {
-    idx_t vertices;
+    idx_t vertices, part_count;
+    int result;
     idx_t *first_arc, *heads, *sizes, *weights, *parts;
 } metis_graph;
 
@@ -99,25 +95,54 @@ static bool translate(const hsmq_rows *rows, metis_graph *graph)
     return true;
 }
 
-static hsmq_status run(metis_graph *graph, idx_t count, hsmq_error *error)
+/* METIS unwinds from an error by raising SIGTERM or SIGABRT, and crashes if that is blocked. */
+static void *cut(void *argument)
+{
+    metis_graph *graph = argument;
+    sigset_t trapped;
+    sigemptyset(&trapped);
+    sigaddset(&trapped, SIGTERM);
+    sigaddset(&trapped, SIGABRT);
+    pthread_sigmask(SIG_UNBLOCK, &trapped, NULL);
+    idx_t constraints = 1;
+    idx_t cut_weight;
+    errno = 0;
+    graph->result = METIS_PartGraphKway(
+        &graph->vertices, &constraints, graph->first_arc, graph->heads, graph->sizes, NULL,
+        graph->weights, &graph->part_count, NULL, NULL, NULL, &cut_weight, graph->parts);
+    /* A lack of memory in its first cut comes back as the same error as a SIGTERM. */
+    if (graph->result == METIS_ERROR && errno == ENOMEM)
+        graph->result = METIS_ERROR_MEMORY;
+    return NULL;
+}
+
+/* A program that blocks SIGTERM has a thread wait for it. Linux gives the signal to the oldest
+ * thread that takes it, so METIS gets a new one, and the program's keeps its signal. */
+static hsmq_status cut_shielded(metis_graph *graph, hsmq_error *error)
 {
     /* METIS's own state is the process's, so contexts take turns. */
     static pthread_mutex_t turn = PTHREAD_MUTEX_INITIALIZER;
-    idx_t constraints = 1;
-    idx_t cut;
+    hsmq_status status = HSMQ_OK;
     disturbed saved;
+    pthread_t thread;
     pthread_mutex_lock(&turn);
     shield(&saved);
-    errno = 0;
-    int result = METIS_PartGraphKway(&graph->vertices, &constraints, graph->first_arc, graph->heads,
-                                     graph->sizes, NULL, graph->weights, &count, NULL, NULL, NULL,
-                                     &cut, graph->parts);
-    /* A lack of memory in its first cut comes back as the same error as a SIGTERM. */
-    if (result == METIS_ERROR && errno == ENOMEM)
-        result = METIS_ERROR_MEMORY;
+    if (!sigismember(&saved.mask, SIGTERM))
+        cut(graph);
+    else if ((status = hsmq_thread_start(&thread, cut, graph, error)) == HSMQ_OK)
+        pthread_join(thread, NULL);
     restore(&saved);
     pthread_mutex_unlock(&turn);
+    return status;
+}
 
+static hsmq_status run(metis_graph *graph, idx_t count, hsmq_error *error)
+{
+    graph->part_count = count;
+    hsmq_status status = cut_shielded(graph, error);
+    if (status)
+        return status;
+    int result = graph->result;
     if (result == METIS_OK)
         return HSMQ_OK;
     if (result == METIS_ERROR_MEMORY)

@@ -59,7 +59,7 @@ typedef struct hsmq_cut {
     const char *method;
     uint32_t count;
     uint32_t *parts;    /* NULL where each rank keeps its slice */
-    const char *reason; /* NULL unless it was auto's choice, and there was one to make */
+    const char *reason; /* NULL unless hsmq_choose_cut made it */
     bool deep;          /* a search takes many steps, so each arc between ranks makes it wait */
 } hsmq_cut;
 

@@ -67,6 +67,14 @@ static uint32_t parts_per_rank(const hsmq_graph *graph)
     return (uint32_t)HSMQ_MAX_OF(HSMQ_MIN_OF(fitting, wanted), 1);
 }
 
+static void announce(const hsmq_context *context, const char *name, uint32_t parts,
+                     const char *reason)
+{
+    if (context->rank == 0)
+        hsmq_log(context, HSMQ_LOG_NOTE, "partitioner auto chose %s with %" PRIu32 " parts: %s",
+                 name, parts, reason);
+}
+
 static hsmq_status cut_by(hsmq_graph *graph, method named, hsmq_cut_effort effort, hsmq_cut *cut,
                           hsmq_error *error)
 {
@@ -97,6 +105,12 @@ static hsmq_status cut_as_told(hsmq_graph *graph, const hsmq_graph_options *opti
     method named = method_named(options->partitioner);
     if (graph->rows.parts) {
         *cut = (hsmq_cut){.method = method_names[STORED], .count = graph->rows.part_count};
+        if (cut->count < ranks && graph->context->rank == 0)
+            hsmq_log(graph->context, HSMQ_LOG_WARNING,
+                     "the stored partition has %" PRIu32 " parts, so some of the %" PRIu32
+                     " ranks get no "
+                     "vertices; store one with more parts",
+                     cut->count, ranks);
         return HSMQ_OK;
     }
     if (options->parts) {
@@ -104,7 +118,8 @@ static hsmq_status cut_as_told(hsmq_graph *graph, const hsmq_graph_options *opti
         *cut = (hsmq_cut){.count = (uint32_t)options->parts};
         if (named != AUTO)
             return cut_by(graph, named, thorough, cut, error);
-        cut->reason = hubs ? "the graph has hubs, so no cut is small" : "the graph has no hubs";
+        announce(graph->context, method_names[hubs ? HASH : METIS], cut->count,
+                 hubs ? "the graph has hubs, so no cut is small" : "the graph has no hubs");
         return cut_by(graph, hubs ? HASH : METIS, quick, cut, error);
     }
     *cut = (hsmq_cut){.method = method_names[named == AUTO ? BLOCK : named],
@@ -113,26 +128,12 @@ static hsmq_status cut_as_told(hsmq_graph *graph, const hsmq_graph_options *opti
     return in_slices ? HSMQ_OK : cut_by(graph, named, thorough, cut, error);
 }
 
-static void announce(const hsmq_graph *graph, const hsmq_cut *cut)
-{
-    const hsmq_context *context = graph->context;
-    if (context->rank != 0)
-        return;
-    if (cut->reason)
-        hsmq_log(context, HSMQ_LOG_NOTE, "partitioner auto chose %s with %" PRIu32 " parts: %s",
-                 cut->method, cut->count, cut->reason);
-    if (graph->rows.parts && cut->count < (uint32_t)context->ranks)
-        hsmq_log(context, HSMQ_LOG_WARNING,
-                 "the stored partition has %" PRIu32 " parts, so some of the %d ranks get no "
-                 "vertices; store one with more parts",
-                 cut->count, context->ranks);
-}
-
 /* The parts travel with the rows only if they were stored, or the caller asked for a number. */
 static hsmq_status deal(hsmq_graph *graph, const hsmq_graph_options *options, hsmq_cut *cut,
                         hsmq_error *error)
 {
-    announce(graph, cut);
+    if (cut->reason)
+        announce(graph->context, cut->method, cut->count, cut->reason);
     graph->origin.partitioner = cut->method;
     graph->origin.parts = cut->count;
     if (options->parts) {

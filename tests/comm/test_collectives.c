@@ -105,6 +105,30 @@ static void shuffles_keep_order(void **state)
     free(received);
 }
 
+/* A million ranks that are not there have nothing for this one, and must be neither waited for nor
+ * counted a million times over. */
+static void a_shuffle_leaves_ranks_without_data_alone(void **state)
+{
+    (void)state;
+    enum {
+        ABSENT = 1000000
+    };
+    size_t *counts = calloc(MOST_RANKS + ABSENT, sizeof *counts);
+    int sent[MOST_RANKS], received[MOST_RANKS], present = context.ranks;
+    for (int rank = 0; rank < present; rank++) {
+        counts[rank] = 1;
+        sent[rank] = context.rank * MOST_RANKS + rank;
+    }
+    context.ranks += ABSENT;
+    hsmq_status status =
+        hsmq_shuffle_into(&context, sent, counts, sizeof *sent, received, counts, NULL);
+    context.ranks = present;
+    assert_int_equal(status, HSMQ_OK);
+    for (int rank = 0; rank < present; rank++)
+        assert_int_equal(received[rank], rank * MOST_RANKS + context.rank);
+    free(counts);
+}
+
 typedef struct letter {
     int32_t to, from, index;
 } letter;
@@ -224,6 +248,7 @@ int main(void)
         cmocka_unit_test(reductions_are_unsigned),
         cmocka_unit_test(broadcasts_arrive_whole),
         cmocka_unit_test(shuffles_keep_order),
+        cmocka_unit_test(a_shuffle_leaves_ranks_without_data_alone),
         cmocka_unit_test(records_reach_their_ranks_in_order),
         cmocka_unit_test(replies_and_texts_find_their_way),
         cmocka_unit_test(one_bad_array_of_records_fails_all),

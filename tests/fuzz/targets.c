@@ -228,7 +228,7 @@ static bool read_partition(const char *name, const char *data, size_t size)
     };
     hsmq_rows rows = hsmq_rows_slice(context, RING_VERTICES);
     rows.first_arc = calloc(RING_VERTICES + 1, sizeof *rows.first_arc);
-    require(rows.first_arc && hsmq_rows_allocate_arcs(&rows, 0));
+    require(rows.first_arc && hsmq_rows_allocate_arcs(context, &rows, 0));
     hsmq_source source = as_source(data, size);
     if (size >= HEADER && data[0] == '\x89' && data[HEADER - 1] % 2 == 0) {
         uint64_t fingerprint;
