@@ -64,7 +64,7 @@ static void list_chunk(void *argument, uint64_t begin, uint64_t end)
         allocated = add_crossings(self->level, arc, HSMQ_MIN_OF(end - arc, HSMQ_TAILS), &found);
     if (!allocated || !hsmq_arc_block_create(block, found.pairs.count, HSMQ_WEIGHT_U32))
         self->failed = true;
-    for (size_t i = 0; i < block->count; i++) {
+    for (size_t i = 0; i < HSMQ_MIN_OF(block->count, found.pairs.count); i++) {
         block->tails[i] = (uint32_t)(found.pairs.keys[i] >> 32);
         block->heads[i] = (uint32_t)found.pairs.keys[i];
         ((uint32_t *)block->weights)[i] = ((const uint32_t *)found.weights.items)[i];

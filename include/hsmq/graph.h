@@ -248,8 +248,8 @@ HSMQ_API hsmq_status hsmq_graph_update_ghost_bits(hsmq_graph *graph, uint64_t *b
 HSMQ_API hsmq_status hsmq_graph_write(const hsmq_graph *graph, const char *format,
                                       hsmq_output *output, hsmq_error *error);
 
-/* Writes the share's `parts`, for the `partition` option at any rank count. `format` is "hsmq" (or
- * NULL), which knows its graph, or "metis", which is gpmetis's. */
+/* Writes the share's `parts`, for the `partition` option on at most as many ranks. `format` is
+ * "hsmq" (or NULL), which knows its graph, or "metis", which is gpmetis's. */
 HSMQ_API hsmq_status hsmq_graph_write_partition(const hsmq_graph *graph, const char *format,
                                                 hsmq_output *output, hsmq_error *error);
 

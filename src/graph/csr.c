@@ -267,7 +267,7 @@ static hsmq_status take_points(const copying *self, hsmq_error *error)
         return status;
     rows->geographic = any[1];
     rows->points = hsmq_alloc(rows->count, sizeof *rows->points);
-    if (rows->points && rows->count > 0)
+    if (rows->points && given->points)
         memcpy(rows->points, given->points, rows->count * sizeof *rows->points);
     return hsmq_agree_on_memory(self->context, rows->points, "the coordinates", error);
 }

@@ -114,7 +114,7 @@ static void a_shuffle_leaves_ranks_without_data_alone(void **state)
         ABSENT = 1000000
     };
     size_t *counts = calloc(MOST_RANKS + ABSENT, sizeof *counts);
-    int sent[MOST_RANKS], received[MOST_RANKS], present = context.ranks;
+    int sent[MOST_RANKS] = {0}, received[MOST_RANKS], present = context.ranks;
     for (int rank = 0; rank < present; rank++) {
         counts[rank] = 1;
         sent[rank] = context.rank * MOST_RANKS + rank;

@@ -17,6 +17,16 @@ class TwoHosts(Case):
         oracles.check_distances(read_table(output),
                                 oracles.dijkstra(oracles.read_arcs(graph), 100001))
 
+    def test_a_shuffled_path_is_cut_and_said_to_lose(self):
+        graph, length = self.directory / "path.txt", 1 << 14
+        ids = [i * 10007 % length for i in range(length)]
+        graph.write_text("".join(f"{tail} {head}\n" for tail, head in zip(ids, ids[1:])))
+        result = run("sssp", graph, "--source", 0, "--json", ranks=2)
+        facts = json.loads(result.stdout)
+        self.assertEqual(facts["max_distance"], length - 1)
+        self.assertIn(facts["remote_tasks"], range(1, 20))
+        self.assertIn("one host would be faster", result.stderr)
+
     def test_doctor_sees_both_kinds_of_link(self):
         facts = report("doctor", ranks=4)
         self.assertEqual({host["name"]: [rank["rank"] for rank in host["ranks"]]

@@ -40,7 +40,7 @@ const command partition_command = {
     .operands = "GRAPH",
     .summary = "cut a graph into parts once, for many later runs",
     .description = "Cuts a graph into --parts parts and stores them. Other commands take the file "
-                   "as --partition, at any number of ranks, and deal its parts to them in turn. "
+                   "as --partition, on at most as many ranks, and deal its parts to them in turn. "
                    "With --partition in place of --parts, this rewrites a stored partition.",
     .example = "hsmq partition roads.hsg --parts 128 -o roads.part --picture parts.png\n"
                "mpirun -np 2 hsmq sssp roads.hsg --partition roads.part --source 0",

@@ -141,7 +141,7 @@ typedef struct batch {
 /* The next bytes, up to so many, that lie in one piece. */
 static hsmq_bytes take_bytes(batch *self, uint64_t most)
 {
-    while (self->used == self->pieces[self->next].size) {
+    while (self->next + 1 < self->count && self->used == self->pieces[self->next].size) {
         self->next++;
         self->used = 0;
     }
