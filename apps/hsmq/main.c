@@ -8,6 +8,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/ioctl.h>
+#include <time.h>
+#include <unistd.h>
 
 enum exit_code {
     EXIT_DONE,
@@ -55,6 +58,15 @@ static hsmq_status print_help_or_version(const arguments *line, hsmq_error *erro
                    : hsmq_error_set(error, HSMQ_ERROR_SYSTEM, "cannot write to standard output");
 }
 
+/* On an abort, MPICH's launcher drops what it has yet to read. */
+static void await_reading_of_errors(void)
+{
+    int unread;
+    for (int naps = 0; naps < 100 && ioctl(STDERR_FILENO, FIONREAD, &unread) == 0 && unread > 0;
+         naps++)
+        nanosleep(&(struct timespec){.tv_nsec = 10000000}, NULL);
+}
+
 /* The library leaves MPI running on a rank where it has failed. Nobody else knows of that. */
 static void abort_if_cut_off(bool reported, const hsmq_error *error)
 {
@@ -65,6 +77,7 @@ static void abort_if_cut_off(bool reported, const hsmq_error *error)
         return;
     if (!reported)
         log_error(error);
+    await_reading_of_errors();
     MPI_Abort(MPI_COMM_WORLD, EXIT_SYSTEM);
 }
 

@@ -21,6 +21,8 @@ openmpi | mpich)
     export HWLOC_LIBXML=0
     # Looking for a fabric through libfabric takes a second at every start.
     export OMPI_MCA_btl=^ofi,usnic,uct
+    # The job scripts and the tutorial find MPI on the PATH.
+    export PATH=$place/mpi/bin:$PATH OMPI_CC=cc OMPI_FC=gfortran MPICH_CC=cc MPICH_FC=gfortran
     choice=-DMPI_HOME=$place/mpi library=$place/mpi/lib/libmpi
     ;;
 debian-mpich)

@@ -13,6 +13,7 @@ import subprocess
 import sys
 import tempfile
 import unittest
+import uuid
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Iterable, Mapping, NoReturn, Optional, Sequence
@@ -89,8 +90,10 @@ class Launch:
         setting = ["--threads", threads] if threads else []
         words = [str(word) for word in (*launcher, *wrapper, program, *arguments, *setting)]
         self.command = shlex.join([f"{k}={v}" for k, v in (env or {}).items()] + words)
+        self.mark = uuid.uuid4().hex
         self.process = subprocess.Popen(
-            words, cwd=cwd, env={**MPI_DEFAULTS, **os.environ, **(env or {})},
+            words, cwd=cwd,
+            env={**MPI_DEFAULTS, **os.environ, **(env or {}), "TEST_LAUNCH": self.mark},
             stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.PIPE,
             start_new_session=True)
 
@@ -104,11 +107,12 @@ class Launch:
             raise AssertionError(f"still running after {timeout} s: {result}") from None
 
     def members(self) -> list[int]:
-        """The ids of this launch's processes."""
+        """The ids of this launch's processes. MPICH's ranks leave the session, but keep the mark."""
         found = []
         for entry in Path("/proc").glob("[0-9]*"):
             try:
-                if os.getsid(int(entry.name)) == self.process.pid:
+                if (os.getsid(int(entry.name)) == self.process.pid or
+                        self.mark.encode() in (entry / "environ").read_bytes()):
                     found.append(int(entry.name))
             except OSError:
                 continue
