@@ -107,7 +107,7 @@ class Launch:
             raise AssertionError(f"still running after {timeout} s: {result}") from None
 
     def members(self) -> list[int]:
-        """The ids of this launch's processes. MPICH's ranks leave the session, but keep the mark."""
+        """The ids of this launch's processes. MPICH's leave the session, but keep the mark."""
         found = []
         for entry in Path("/proc").glob("[0-9]*"):
             try:
