@@ -89,6 +89,10 @@ typedef struct hsmq_pool_options {
      * Returning false stops the run on all ranks. */
     bool (*progress)(const hsmq_stats *stats, void *user);
     double progress_interval; /* seconds; 1 by default */
+
+    /* The waste that a rank may report in a run so that its workers stay busy. Beyond it they wait
+     * for each other as much as it takes to waste little more. 0 for no limit. */
+    uint64_t waste_budget;
 } hsmq_pool_options;
 
 /* Collective. Starts the workers, under the context's current settings. Fails with HSMQ_ERROR_USAGE

@@ -14,19 +14,18 @@ static bool furnish(hsmq_exchange *exchange)
     exchange->news =
         (hsmq_news){.network = network, .bound = config->bound, .stopping = config->stopping};
     exchange->termination = hsmq_termination_on(exchange->comm);
-    exchange->desks = hsmq_alloc_zeroed(config->workers, sizeof *exchange->desks);
-    if (!exchange->desks || !hsmq_market_init(&exchange->market, network, config,
-                                              (hsmq_random){hsmq_random_next(&seeds)}))
+    exchange->workers = hsmq_alloc_zeroed(config->workers, sizeof *exchange->workers);
+    if (!exchange->workers || !hsmq_claims_init(&exchange->claims, network, config,
+                                                (hsmq_random){hsmq_random_next(&seeds)}))
         return false;
 
-    size_t inbox_words = network->layout.ring_words + hsmq_market_inbox_words(&exchange->market);
     for (unsigned i = 0; i < config->workers; i++) {
-        hsmq_desk *desk = &exchange->desks[i];
-        desk->may_call_mpi = i == 0 || exchange->context->thread_level >= MPI_THREAD_SERIALIZED;
-        desk->inbox.capacity = HSMQ_CHANNELS * inbox_words;
-        desk->inbox.words = hsmq_alloc(desk->inbox.capacity, sizeof(uint64_t));
-        if (!desk->inbox.words || !hsmq_outboxes_init(&desk->outboxes, network, config->words,
-                                                      (hsmq_random){hsmq_random_next(&seeds)}))
+        hsmq_exchange_worker *worker = &exchange->workers[i];
+        worker->index = i;
+        worker->may_call_mpi = i == 0 || exchange->context->thread_level >= MPI_THREAD_SERIALIZED;
+        worker->items = hsmq_alloc(HSMQ_DEALT_WORDS, sizeof *worker->items);
+        if (!worker->items || !hsmq_outboxes_init(&worker->outboxes, network, config,
+                                                  (hsmq_random){hsmq_random_next(&seeds)}))
             return false;
     }
     return true;
@@ -73,12 +72,12 @@ void hsmq_exchange_destroy(hsmq_exchange *exchange)
         return;
     hsmq_context *context = exchange->context;
     hsmq_network_close(&exchange->network, context);
-    for (unsigned i = 0; exchange->desks && i < exchange->config.workers; i++) {
-        hsmq_outboxes_release(&exchange->desks[i].outboxes);
-        free(exchange->desks[i].inbox.words);
+    for (unsigned i = 0; exchange->workers && i < exchange->config.workers; i++) {
+        hsmq_outboxes_release(&exchange->workers[i].outboxes);
+        free(exchange->workers[i].items);
     }
-    free(exchange->desks);
-    hsmq_market_release(&exchange->market);
+    free(exchange->workers);
+    hsmq_claims_release(&exchange->claims);
     pthread_mutex_lock(&context->mpi_turn);
     if (exchange->comm != MPI_COMM_NULL && !hsmq_cut_off(context))
         MPI_Comm_free(&exchange->comm);
@@ -86,26 +85,40 @@ void hsmq_exchange_destroy(hsmq_exchange *exchange)
     free(exchange);
 }
 
+bool hsmq_exchange_uses_messages(const hsmq_exchange *exchange)
+{
+    return exchange->network.channels[HSMQ_FAR].window.ops == &hsmq_message_window;
+}
+
+uint64_t hsmq_exchange_transit(const hsmq_exchange *exchange)
+{
+    const hsmq_channel *channels = exchange->network.channels;
+    const hsmq_tempo *tempo = &channels[channels[HSMQ_FAR].count ? HSMQ_FAR : HSMQ_NEAR].tempo;
+    return hsmq_tempo_age(tempo, 1) + hsmq_tempo_latency(tempo);
+}
+
 void hsmq_exchange_begin(hsmq_exchange *exchange)
 {
     exchange->over = exchange->out_of_memory = false;
-    exchange->peers_top = HSMQ_NO_TOP;
     hsmq_news_begin_run(&exchange->news);
+    hsmq_claims_begin_run(&exchange->claims);
     for (unsigned i = 0; i < exchange->config.workers; i++) {
-        hsmq_desk *desk = &exchange->desks[i];
-        desk->tasks = desk->moved_tasks = desk->batches = desk->bytes = 0;
+        hsmq_exchange_worker *worker = &exchange->workers[i];
+        worker->tasks = worker->moved_tasks = worker->batches = worker->bytes = 0;
+        worker->nanoseconds = 0;
     }
 }
 
-hsmq_exchange_traffic hsmq_exchange_received(const hsmq_exchange *exchange)
+hsmq_exchange_traffic hsmq_exchange_traffic_of(const hsmq_exchange *exchange)
 {
     hsmq_exchange_traffic traffic = {0};
     for (unsigned i = 0; i < exchange->config.workers; i++) {
-        const hsmq_desk *desk = &exchange->desks[i];
-        traffic.tasks += desk->tasks;
-        traffic.moved_tasks += desk->moved_tasks;
-        traffic.batches += desk->batches;
-        traffic.bytes += desk->bytes;
+        const hsmq_exchange_worker *worker = &exchange->workers[i];
+        traffic.tasks += worker->tasks;
+        traffic.moved_tasks += worker->moved_tasks;
+        traffic.batches += worker->batches;
+        traffic.bytes += worker->bytes;
+        traffic.nanoseconds += worker->nanoseconds;
     }
     return traffic;
 }
@@ -137,28 +150,27 @@ hsmq_status hsmq_exchange_conclude(hsmq_exchange *exchange, hsmq_status status, 
 
 static size_t describe_link(const hsmq_link *link, char *text, size_t size)
 {
-    uint64_t unread = link->ring.written - link->heard->consumed;
-    if (unread == 0 && !link->incoming && !link->telling)
+    uint64_t unread = link->written - (link->theirs ? link->theirs->read : link->confirmed);
+    if (unread == 0 && !link->asking)
         return 0;
     return (size_t)snprintf(text, size, "; rank %d has %" PRIu64 " bytes to confirm%s", link->rank,
-                            unread * sizeof(uint64_t),
-                            link->incoming || link->telling ? " and has not answered" : "");
+                            unread * sizeof(uint64_t), link->asking ? " and has not answered" : "");
 }
 
 void hsmq_exchange_describe(hsmq_exchange *exchange, char *text, size_t size)
 {
     uint64_t sent = 0, received = 0;
     for (unsigned i = 0; i < exchange->config.workers; i++) {
-        sent += exchange->desks[i].sent;
-        received += exchange->desks[i].received;
+        sent += exchange->workers[i].sent;
+        received += exchange->workers[i].received;
     }
     size_t used =
         (size_t)snprintf(text, size, "sent %" PRIu64 " tasks, received %" PRIu64, sent, received);
-    if (used >= size || !hsmq_exchange_try_turn(exchange))
+    if (used >= size || !hsmq_try_lock(&exchange->turn))
         return;
     if (hsmq_termination_in_wave(&exchange->termination))
         used += (size_t)snprintf(text + used, size - used, "; waits for all ranks to be idle");
     for (size_t i = 0; i < exchange->network.count && used < size; i++)
         used += describe_link(&exchange->network.links[i], text + used, size - used);
-    hsmq_exchange_yield_turn(exchange);
+    hsmq_unlock(&exchange->turn);
 }

@@ -25,15 +25,15 @@ typedef struct hsmq_exchange_knobs {
     }
 
 /* What the exchange asks of its rank. It calls these only inside hsmq_exchange_turn, on the thread
- * of `worker`; `deliver` on several workers at once. They may call hsmq_exchange_post. */
+ * of `worker`, and on several workers at once. They may call hsmq_exchange_post. */
 typedef struct hsmq_exchange_client {
     void *self;
 
     /* Takes tasks that came from other ranks. The rank is busy from then on. */
     void (*deliver)(void *self, unsigned worker, const uint64_t *tasks, size_t count, bool movable);
 
-    /* Hands over the rank's best movable tasks, up to `most`, if it can do so now. Half of them
-     * come straight back through `deliver`, as does an offer that nobody takes. */
+    /* Hands over every other one of the worker's best movable tasks, up to `most`, if it can do so
+     * now. So it keeps work as good as it gives. `tasks` has room for twice as many. */
     size_t (*spare)(void *self, unsigned worker, uint64_t *tasks, size_t most);
 
     /* About the best priority that the rank holds. */
@@ -45,24 +45,29 @@ typedef struct hsmq_exchange_client {
 } hsmq_exchange_client;
 
 typedef struct hsmq_exchange_config {
-    unsigned workers;
+    unsigned workers, seats; /* so many of them run at a time */
     size_t words;
     uint64_t seed;
     hsmq_exchange_knobs knobs;
     hsmq_exchange_client client;
-    _Atomic uint64_t *bound; /* the rank's; the exchange spreads it, and lowers it */
-    atomic_bool *stopping;   /* likewise: once set on one rank, it is soon set on all */
+    _Atomic uint64_t *bound;        /* the rank's; the exchange spreads it, and lowers it */
+    atomic_bool *stopping;          /* likewise: once set on one rank, it is soon set on all */
+    const atomic_bool *has_movable; /* the rank has seen such a task in this run */
 } hsmq_exchange_config;
 
 typedef struct hsmq_exchange_traffic {
     uint64_t tasks, moved_tasks; /* that reached this rank from others */
     uint64_t batches, bytes;
+    uint64_t nanoseconds; /* that workers with tasks spent on the exchange */
 } hsmq_exchange_traffic;
 
 /* Both collective. */
 hsmq_status hsmq_exchange_create(hsmq_context *context, const hsmq_exchange_config *config,
                                  hsmq_exchange **exchange, hsmq_error *error);
 void hsmq_exchange_destroy(hsmq_exchange *exchange);
+
+/* Whether MPI could make no window, so that messages stand in for the one-sided calls. */
+bool hsmq_exchange_uses_messages(const hsmq_exchange *exchange);
 
 /* Puts tasks for other ranks into a worker's outboxes; each follows a word that holds its rank,
  * which is valid and not this one. Any worker at any time, also between runs, whose posts belong
@@ -81,21 +86,31 @@ typedef enum hsmq_turn_result {
     HSMQ_TURN_OVER       /* the run has ended on all ranks */
 } hsmq_turn_result;
 
-/* Sends, receives and looks for the end, if it is due and no other worker is at it. A worker calls
- * it after every batch, about once a microsecond, so it is cheap when there is nothing to do; and
- * again and again with `dry` set while it has nothing to run, which sends its outboxes at once.
- * Worker 0 always keeps calling; another may sleep once hsmq_exchange_holds says false. While
- * `stopping` is set, tasks are dropped instead of sent or delivered. Never blocks. */
-hsmq_turn_result hsmq_exchange_turn(hsmq_exchange *exchange, unsigned worker, bool dry);
+/* What a worker is doing. One that waits sends its outboxes at once. */
+typedef enum hsmq_role {
+    HSMQ_ROLE_BUSY,
+    HSMQ_ROLE_WAITING,
+    HSMQ_ROLE_POLLING, /* waits, and looks at the links all the while; one worker of a rank */
+} hsmq_role;
+
+/* Sends, receives and looks for the end, as far as that is due and no other worker is at it. A
+ * worker calls it after every batch, about once a microsecond, so it is cheap when there is nothing
+ * to do; and again and again while it waits. While `stopping` is set, tasks are dropped instead of
+ * sent or delivered. Never blocks. */
+hsmq_turn_result hsmq_exchange_turn(hsmq_exchange *exchange, unsigned worker, hsmq_role role);
 
 /* Whether tasks that this worker posted still need turns of this very worker. */
 bool hsmq_exchange_holds(const hsmq_exchange *exchange, unsigned worker);
 
-/* About the best priority that any other rank holds, for the throttle. Any worker; cheap. */
-uint64_t hsmq_exchange_peers_top(const hsmq_exchange *exchange);
+/* About the best priority that any linked rank holds. Tops that were last heard to be below `doubt`
+ * are fetched anew, for a later call. Any worker. */
+uint64_t hsmq_exchange_peers_top(hsmq_exchange *exchange, uint64_t doubt);
+
+/* About how many nanoseconds a task takes to reach the farthest rank. Any worker. */
+uint64_t hsmq_exchange_transit(const hsmq_exchange *exchange);
 
 /* This run's so far. Any worker. */
-hsmq_exchange_traffic hsmq_exchange_received(const hsmq_exchange *exchange);
+hsmq_exchange_traffic hsmq_exchange_traffic_of(const hsmq_exchange *exchange);
 
 /* Ends a run after HSMQ_TURN_OVER, once the workers have left it: this rank's failure, if any. */
 hsmq_status hsmq_exchange_end(hsmq_exchange *exchange, hsmq_error *error);

@@ -1,8 +1,9 @@
-/* Links to other ranks. Each way, a link is a ring in the sender's window and a mailbox in the
- * receiver's. The sender writes parcels and publishes their count in the mailbox; the receiver
- * fetches them, and publishes how far it has read. tests/model/ring.pml is this protocol.
+/* Links to other ranks. Each way, a link is a ring in the receiver's window, and beside it a status
+ * that says how far the receiver has read.
  *
- * All of it is for the worker that has the exchange's turn, but for what is atomic. */
+ * Any worker writes records and reads them, under locks of that link alone, which nobody waits for.
+ * In shared memory it writes to the peer's ring itself. Otherwise it writes to a copy, and whoever
+ * has the exchange's turn carries all that is new there across. */
 #ifndef HSMQ_EXCHANGE_LINK_H
 #define HSMQ_EXCHANGE_LINK_H
 
@@ -10,129 +11,89 @@
 #include "exchange/tempo.h"
 #include "exchange/window.h"
 
-/* What a rank tells a peer. The words may arrive apart, so each stands alone. */
-typedef struct hsmq_mailbox {
-    uint64_t written;   /* to my ring for you */
-    uint64_t consumed;  /* of your ring for me */
-    uint64_t top;       /* a hint */
-    uint64_t offer;     /* the number of my open offer, or 0; a hint */
-    uint64_t offer_top; /* a hint */
-    uint64_t taken;     /* the number of your last offer that I have copied */
-    uint64_t unused[2]; /* fills a cache line */
-} hsmq_mailbox;
-
-/* A window holds the claim word, the offer, the mailboxes and then the rings. */
-enum {
-    HSMQ_MAILBOX_WORDS = sizeof(hsmq_mailbox) / sizeof(uint64_t),
-    HSMQ_CLAIM_OFFSET = 0,
-    HSMQ_OFFER_OFFSET = HSMQ_CACHE_LINE / sizeof(uint64_t)
-};
-
-typedef struct hsmq_layout {
-    size_t offer_tasks;
-    size_t mailboxes, rings; /* offsets */
-    size_t ring_words;
-} hsmq_layout;
+/* A get may catch it half written, hence the check. */
+typedef struct hsmq_link_status {
+    _Atomic uint64_t read, read_check; /* a position in the ring, and hsmq_mix of it */
+    hsmq_hint top;                     /* of the rank */
+    uint64_t unused[5];                /* fills a cache line */
+} hsmq_link_status;
 
 typedef struct hsmq_channel hsmq_channel;
 
 typedef struct hsmq_link {
     hsmq_channel *channel;
     int rank;
-    hsmq_target peer;
-    size_t our_place; /* which of the peer's mailboxes and rings are ours */
     bool in_row;
-    const hsmq_mailbox *heard;
+    hsmq_ring in, out;
+    hsmq_link_status *ours;
+    const hsmq_link_status *theirs;  /* in shared memory; else NULL */
+    size_t their_ring, their_status; /* offsets in the peer's window */
 
-    hsmq_mailbox told, scratch;
-    uint64_t told_at;
-    bool telling; /* `told` is on its way */
-    bool urgent;  /* the peer should hear from us at once */
+    _Alignas(HSMQ_CACHE_LINE) atomic_bool writing;
+    _Atomic uint64_t written, confirmed; /* positions in `out`; the peer has read up to the last */
+    hsmq_hint status_wanted;
 
-    hsmq_ring ring;
-    uint64_t best_unread; /* of the tasks in `ring` */
+    _Alignas(HSMQ_CACHE_LINE) atomic_bool reading;
+    _Atomic uint64_t read;
 
-    uint64_t consumed;
-    const uint64_t *incoming; /* the parcels being fetched */
-    size_t incoming_words;
-    uint64_t *landing;
+    /* What we know of the peer. */
+    _Alignas(HSMQ_CACHE_LINE) hsmq_hint top; /* counting what it has yet to read from us */
+    hsmq_hint our_top_then, best_unread;
+    hsmq_hint asked_at;
+    hsmq_hint heard_bound, heard_stop; /* news.c's */
 
+    /* claims.c's. */
+    _Alignas(HSMQ_CACHE_LINE) hsmq_hint claim, claimed_tasks;
+    hsmq_hint has_our_claim;
+
+    /* For the worker that has the turn. */
+    _Alignas(HSMQ_CACHE_LINE) uint64_t carried;
+    bool asking; /* a get, and any put before it, has yet to be taken in */
+    hsmq_link_status answer;
     uint64_t known_bound; /* what the peer has been told, by us or by another */
     bool knows_stop;
-    uint64_t offer_tried, offer_taken;
-
-    _Atomic uint64_t top;        /* the peer's as last heard, counting what it has yet to read */
-    _Atomic uint64_t likely_top; /* the peer's by now */
-    uint64_t our_top_then;
 } hsmq_link;
 
-typedef enum hsmq_offer_state {
-    HSMQ_OFFER_NONE,
-    HSMQ_OFFER_OPEN,
-    HSMQ_OFFER_CLAIMED /* and still being copied */
-} hsmq_offer_state;
-
-typedef struct hsmq_offer {
-    hsmq_offer_state state;
-    uint64_t number, top, expires;
-    size_t size;      /* the tasks that it was to hold */
-    hsmq_link *taker; /* whose top we keep comparing with ours for a while */
-    uint64_t watched_until, compared_at;
-} hsmq_offer;
-
-/* The links that use one window. Atomics by MPI and by the processor do not mix, so each window
- * has an offer of its own. */
+/* The links that use one window. */
 struct hsmq_channel {
     hsmq_window window;
-    hsmq_layout layout;
     hsmq_link *links;
     size_t count;
-    hsmq_mailbox *heard; /* our mailboxes, as last read */
-    uint64_t *landings;
-    hsmq_offer offer;
-    size_t next_to_read, next_to_tell;
-    uint64_t gossiped_at;
-    uint64_t our_top; /* the last that we had */
     _Alignas(HSMQ_CACHE_LINE) hsmq_tempo tempo;
-    _Alignas(HSMQ_CACHE_LINE) _Atomic uint64_t polled_at;
-    atomic_bool written; /* to some ring, since we last told anyone */
+    _Alignas(HSMQ_CACHE_LINE) hsmq_hint top; /* the rank's, as last published */
+    _Alignas(HSMQ_CACHE_LINE) hsmq_hint has_cargo;
 };
 
-/* Request 0 of a window is for claims; each link has two more. */
-enum {
-    HSMQ_CLAIM_REQUEST = 0
-};
+/* Writes what fits of `record`, in whole items of `item_words`, and returns how many words that
+ * was. It is none if another worker is writing. `best` is the best priority among them. */
+size_t hsmq_link_write(hsmq_link *link, hsmq_record record, size_t item_words, uint64_t best);
 
-static inline int hsmq_channel_requests(size_t links)
+static inline bool hsmq_link_may_have_record(const hsmq_link *link)
 {
-    return 1 + 2 * (int)links;
+    return hsmq_ring_has_head(link->in, atomic_load_explicit(&link->read, memory_order_relaxed));
 }
 
-static inline uint64_t hsmq_link_top(const hsmq_link *link)
-{
-    return atomic_load_explicit(&link->top, memory_order_relaxed);
-}
+/* As hsmq_ring_read, for the next record, whose place in the ring it gives back. */
+bool hsmq_link_read(hsmq_link *link, uint64_t items[HSMQ_MOST_RECORD_WORDS], hsmq_record *record);
 
-static inline uint64_t hsmq_link_likely_top(const hsmq_link *link)
-{
-    return atomic_load_explicit(&link->likely_top, memory_order_relaxed);
-}
+/* The peer's top as last heard, which in shared memory is now. */
+uint64_t hsmq_link_top(hsmq_link *link);
 
-/* Writes what fits of `words`, whose best priority is `best`, and returns how many. Calls no MPI.
- */
-size_t hsmq_link_write(hsmq_link *link, hsmq_parcel_kind kind, const uint64_t *items, size_t words,
-                       size_t item_words, uint64_t best);
+/* The same, but supposed to have risen since by as much as ours. */
+uint64_t hsmq_link_likely_top(hsmq_link *link);
 
-/* Whether `incoming` holds parcels; if not, starts fetching any that there are. */
-bool hsmq_link_fetch(hsmq_link *link);
+/* Has the peer's top fetched anew, unless that was done within the last beat. */
+void hsmq_link_ask(hsmq_link *link, uint64_t now);
 
-/* Gives the words of `incoming` back to the sender. */
-void hsmq_link_consume(hsmq_link *link);
+/* The rest is for the worker that has the turn. */
+void hsmq_channel_publish(hsmq_channel *channel, uint64_t top);
 
-/* Reads the mailboxes. */
-void hsmq_channel_listen(hsmq_channel *channel, uint64_t top, uint64_t now);
+/* These need the MPI turn, and a channel that is not shared. The first takes in the puts and gets
+ * that are done, and the second starts those that are due. */
+void hsmq_channel_poll(hsmq_channel *channel, uint64_t now);
+void hsmq_channel_carry(hsmq_channel *channel);
 
-/* Writes to the mailboxes of the urgent links, and now and then to one more, in turn. */
-void hsmq_channel_tell(hsmq_channel *channel, uint64_t top, uint64_t now);
+/* Collective, outside any run. Fetches the status of every peer, and times the first gets. */
+void hsmq_channel_greet(hsmq_channel *channel, hsmq_context *context);
 
 #endif

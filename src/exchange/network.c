@@ -3,14 +3,15 @@
 #include "base/memory.h"
 #include "base/random.h"
 #include "comm/collective.h"
+#include "comm/guard.h"
 #include "exchange/grid.h"
 
 enum {
     MOST_DIRECT_RANKS = 64,
     ALL_RINGS_WORDS = 1 << 19, /* 4 MiB for each rank */
     LARGEST_RING_WORDS = 1 << 15,
-    LARGEST_CHOSEN_RING_WORDS = 1 << 27, /* MPI counts in ints */
-    LARGEST_OFFER_TASKS = 1 << 16,
+    LARGEST_CHOSEN_RING_WORDS = 1 << 27,
+    STATUS_WORDS = sizeof(hsmq_link_status) / sizeof(uint64_t),
     SHARE_OF_ROOM = 8, /* MPI, other pools and other jobs need /dev/shm too */
     FIRST_FAR_LATENCY = 20000,
     FIRST_FAR_COST = 3000
@@ -83,34 +84,32 @@ static hsmq_status draw_map(host_map *map, const hsmq_exchange_knobs *knobs, hsm
     return status;
 }
 
-static size_t whole_lines(size_t words)
+static size_t power_of_2_from(size_t least)
 {
-    size_t line = HSMQ_CACHE_LINE / sizeof(uint64_t);
-    return (words + line - 1) / line * line;
+    size_t power = 1;
+    while (power < least)
+        power *= 2;
+    return power;
 }
 
 /* Rings shrink to fit the host with the least shared memory. */
-static hsmq_status lay_out(hsmq_layout *layout, const host_map *map,
-                           const hsmq_exchange_config *config, hsmq_error *error)
+static hsmq_status size_rings(hsmq_network *network, const host_map *map,
+                              const hsmq_exchange_config *config, hsmq_error *error)
 {
     uint64_t room = hsmq_window_room() / sizeof(uint64_t) / (size_t)map->context->host_ranks;
     hsmq_status status = hsmq_reduce_on(map->context, map->comm, HSMQ_MIN, &room, 1, error);
     if (status != HSMQ_OK)
         return status;
 
-    const hsmq_exchange_knobs *knobs = &config->knobs;
-    size_t links = (size_t)hsmq_grid_most_links(map->grid), record = config->words + 1;
-    size_t usual = HSMQ_MIN_OF(ALL_RINGS_WORDS, room / SHARE_OF_ROOM) / links;
-    usual = whole_lines(HSMQ_MAX_OF(HSMQ_MIN_OF(usual, LARGEST_RING_WORDS), 1 + 2 * record));
-    layout->offer_tasks = knobs->remote_batch > 0
-                              ? (size_t)HSMQ_MIN_OF(knobs->remote_batch, LARGEST_OFFER_TASKS)
-                              : usual / config->words;
-    layout->mailboxes = HSMQ_OFFER_OFFSET + whole_lines(layout->offer_tasks * config->words);
-    layout->rings = layout->mailboxes + whole_lines(links * HSMQ_MAILBOX_WORDS);
-    size_t chosen = HSMQ_MIN_OF((size_t)knobs->ring_size, LARGEST_CHOSEN_RING_WORDS / record);
-    layout->ring_words = knobs->ring_size > 0 ? 1 + chosen * record : usual;
+    size_t links = (size_t)hsmq_grid_most_links(map->grid), item = config->words + 1;
+    size_t share = HSMQ_MIN_OF(ALL_RINGS_WORDS, room / SHARE_OF_ROOM) / links;
+    size_t usual = HSMQ_MIN_OF(power_of_2_from(share + 1) / 2, (size_t)LARGEST_RING_WORDS);
+    size_t tasks = HSMQ_MIN_OF((size_t)config->knobs.ring_size, LARGEST_CHOSEN_RING_WORDS / item);
+    network->ring_words = power_of_2_from(
+        config->knobs.ring_size > 0 ? HSMQ_RECORD_HEADER_WORDS + tasks * item
+                                    : HSMQ_MAX_OF(usual, HSMQ_RECORD_HEADER_WORDS + item));
 
-    size_t needed = HSMQ_CHANNELS * layout->rings + links * layout->ring_words;
+    size_t needed = links * (STATUS_WORDS + network->ring_words);
     if (needed > room / 2)
         return hsmq_error_set(error, HSMQ_ERROR_MEMORY,
                               "/dev/shm has %zu KiB free for each rank, and the windows need %zu; "
@@ -119,111 +118,139 @@ static hsmq_status lay_out(hsmq_layout *layout, const host_map *map,
     return HSMQ_OK;
 }
 
-static bool allocate_channel(hsmq_network *network, int kind, const host_map *map,
-                             const hsmq_exchange_config *config)
+/* A window holds, for each of its links in order of rank, a status and then a ring. */
+static size_t status_at(const hsmq_network *network, size_t place)
 {
-    hsmq_context *context = map->context;
-    hsmq_channel *channel = &network->channels[kind];
-    bool near = kind == HSMQ_NEAR;
-    channel->layout = network->layout;
-    channel->links = network->links + network->count;
-    channel->count = links_below(map, context->rank, kind, context->ranks);
-    network->count += channel->count;
-    channel->tempo = (hsmq_tempo){.latency = near ? HSMQ_LEAST_LATENCY : FIRST_FAR_LATENCY,
-                                  .cost = near ? HSMQ_LEAST_COST : FIRST_FAR_COST,
-                                  .links = channel->count,
-                                  .ring_words = channel->layout.ring_words,
-                                  .task_words = config->words,
-                                  .knobs = config->knobs};
-    channel->heard = hsmq_alloc_zeroed(channel->count, sizeof *channel->heard);
-    channel->landings =
-        hsmq_alloc(near ? 0 : channel->count * channel->layout.ring_words, sizeof(uint64_t));
-    return channel->heard && channel->landings &&
-           hsmq_window_init(&channel->window, near ? context->host_comm : map->comm, near,
-                            hsmq_channel_requests(channel->count));
-}
-
-static bool allocate(hsmq_network *network, const host_map *map, const hsmq_exchange_config *config)
-{
-    size_t most = (size_t)hsmq_grid_most_links(map->grid);
-    network->links = hsmq_alloc_zeroed(most, sizeof *network->links);
-    network->hosts = hsmq_alloc(most + 1, sizeof *network->hosts);
-    network->routes = hsmq_alloc_zeroed((size_t)map->grid.ranks, sizeof *network->routes);
-    return network->links && network->hosts && network->routes &&
-           allocate_channel(network, HSMQ_NEAR, map, config) &&
-           allocate_channel(network, HSMQ_FAR, map, config);
+    return place * (STATUS_WORDS + network->ring_words);
 }
 
 /* All ranks of a window's communicator come to the same answer. */
-static bool needs_window(const host_map *map, int kind)
+static MPI_Comm communicator_of(const host_map *map, int kind)
 {
-    bool one_host = map->context->host_ranks == map->context->ranks;
-    if (kind == HSMQ_FAR)
-        return map->force_rma || !one_host;
-    return !map->force_rma && map->context->host_ranks > 1;
+    const hsmq_context *context = map->context;
+    if (kind == HSMQ_NEAR)
+        return !map->force_rma && context->host_ranks > 1 ? context->host_comm : MPI_COMM_NULL;
+    return map->force_rma || context->host_ranks < context->ranks ? map->comm : MPI_COMM_NULL;
 }
 
-static hsmq_status open_window(hsmq_channel *channel, int kind, const host_map *map,
-                               hsmq_error *error)
-{
-    hsmq_status status = HSMQ_OK;
-    if (needs_window(map, kind)) {
-        size_t size = channel->layout.rings + channel->count * channel->layout.ring_words;
-        pthread_mutex_lock(&map->context->mpi_turn);
-        status = hsmq_window_open(&channel->window, size, error);
-        pthread_mutex_unlock(&map->context->mpi_turn);
-    }
-    status = hsmq_agree_on(map->context, map->comm, status, error);
-    if (status != HSMQ_OK) {
-        /* A window that some rank lacks cannot be freed: the others would wait for ever. */
-        uint64_t all_have = channel->window.open || !needs_window(map, kind);
-        hsmq_reduce_on(map->context, map->comm, HSMQ_MIN, &all_have, 1, NULL);
-        channel->window.open &= all_have;
-    }
-    return status;
-}
-
-static void join(hsmq_channel *channel, size_t place, int peer, const host_map *map)
-{
-    int rank = map->context->rank, kind = channel_between(map, rank, peer);
-    const hsmq_layout *layout = &channel->layout;
-    uint64_t *window = channel->window.words;
-    int target = kind == HSMQ_NEAR ? hostmates_below(map, peer, peer) : peer;
-    channel->links[place] = (hsmq_link){
-        .channel = channel,
-        .rank = peer,
-        .peer = hsmq_window_target(&channel->window, target),
-        .our_place = links_below(map, peer, kind, rank),
-        .in_row = hsmq_grid_same_row(map->grid, rank, peer),
-        .heard = &channel->heard[place],
-        .told = {.top = HSMQ_NO_TOP},
-        .ring = {window + layout->rings + place * layout->ring_words, layout->ring_words, 0},
-        .landing = kind == HSMQ_NEAR ? NULL : channel->landings + place * layout->ring_words,
-        .top = HSMQ_NO_TOP,
-        .likely_top = HSMQ_NO_TOP};
-    hsmq_mailbox *mailboxes = (hsmq_mailbox *)(window + layout->mailboxes);
-    mailboxes[place] = channel->heard[place] = channel->links[place].told;
-    hsmq_window_expose(&channel->window);
-}
-
-static void join_all(hsmq_network *network, const host_map *map)
+static void list_links(hsmq_network *network, int kind, const host_map *map,
+                       const hsmq_exchange_config *config)
 {
     int rank = map->context->rank;
-    size_t places[HSMQ_CHANNELS] = {0};
+    bool near = kind == HSMQ_NEAR;
+    hsmq_channel *channel = &network->channels[kind];
+    size_t first = near ? 0 : network->channels[HSMQ_NEAR].count;
+    network->count = first;
     for (int peer = 0; peer < map->grid.ranks; peer++) {
-        if (!hsmq_grid_linked(map->grid, rank, peer))
+        if (!hsmq_grid_linked(map->grid, rank, peer) || channel_between(map, rank, peer) != kind)
             continue;
-        int kind = channel_between(map, rank, peer);
-        hsmq_channel *channel = &network->channels[kind];
-        size_t index = (size_t)(channel->links - network->links) + places[kind];
-        join(channel, places[kind]++, peer, map);
-        network->routes[peer] = 2 * (uint32_t)index;
+        size_t index = network->count++;
+        size_t status = status_at(network, links_below(map, peer, kind, rank));
+        network->links[index] = (hsmq_link){.channel = channel,
+                                            .rank = peer,
+                                            .in_row = hsmq_grid_same_row(map->grid, rank, peer),
+                                            .their_status = status,
+                                            .their_ring = status + STATUS_WORDS,
+                                            .top = HSMQ_NO_TOP,
+                                            .best_unread = HSMQ_NO_TOP};
+        network->peers[index].rank = near ? hostmates_below(map, peer, peer) : peer;
         network->hosts[index] = (unsigned)map->hosts[peer];
+        network->ways[peer] = hsmq_way_over(index, HSMQ_RECORD_OWNED);
     }
-    network->hosts[network->count] = (unsigned)map->hosts[rank];
-    for (int peer = 0; peer < map->grid.ranks; peer++)
-        if (peer != rank && !hsmq_grid_linked(map->grid, rank, peer))
-            network->routes[peer] = network->routes[hsmq_grid_next_hop(map->grid, rank, peer)] + 1;
+    channel->links = network->links + first;
+    channel->count = channel->window.peer_count = network->count - first;
+    channel->window.peers = network->peers + first;
+    channel->window.comm = communicator_of(map, kind);
+    channel->tempo = (hsmq_tempo){.latency = near ? HSMQ_LEAST_LATENCY : FIRST_FAR_LATENCY,
+                                  .cost = near ? HSMQ_LEAST_COST : FIRST_FAR_COST,
+                                  .links = channel->count,
+                                  .workers = config->seats,
+                                  .ring_words = network->ring_words,
+                                  .task_words = config->words,
+                                  .knobs = config->knobs};
+}
+
+/* Never empty, as MPI may then give no address. */
+static hsmq_status open_window(hsmq_network *network, int kind, const hsmq_window_ops *ops,
+                               const host_map *map, hsmq_error *error)
+{
+    hsmq_channel *channel = &network->channels[kind];
+    return hsmq_window_open(&channel->window, ops, status_at(network, channel->count) + 1,
+                            map->context, error);
+}
+
+/* Each kind of window that MPI cannot make gives way to the next. */
+static hsmq_status open_windows(hsmq_network *network, host_map *map,
+                                const hsmq_exchange_config *config, hsmq_error *error)
+{
+    const hsmq_window *near = &network->channels[HSMQ_NEAR].window;
+    const hsmq_window *far = &network->channels[HSMQ_FAR].window;
+    list_links(network, HSMQ_NEAR, map, config);
+    hsmq_status status = open_window(network, HSMQ_NEAR, &hsmq_shared_window, map, error);
+    if (!near->ops) {
+        map->force_rma = true;
+        list_links(network, HSMQ_NEAR, map, config);
+    }
+    list_links(network, HSMQ_FAR, map, config);
+    if (status == HSMQ_OK)
+        status = open_window(network, HSMQ_FAR, &hsmq_rma_window, map, error);
+    if (status == HSMQ_OK && !far->ops)
+        status = open_window(network, HSMQ_FAR, &hsmq_message_window, map, error);
+    if (status != HSMQ_OK)
+        return status;
+    network->copies = hsmq_alloc(far->peer_count * network->ring_words, sizeof(uint64_t));
+    return hsmq_agree_on_memory(map->context, far->ops && network->copies, "the rings", error);
+}
+
+static void attach_rings(hsmq_network *network, hsmq_channel *channel)
+{
+    hsmq_window *window = &channel->window;
+    for (size_t place = 0; place < channel->count; place++) {
+        hsmq_link *link = &channel->links[place];
+        uint64_t *status = window->words + status_at(network, place);
+        uint64_t *theirs = window->ops->put ? NULL : hsmq_window_part(window, place);
+        link->ours = (hsmq_link_status *)status;
+        link->theirs = theirs ? (hsmq_link_status *)(theirs + link->their_status) : NULL;
+        link->in = (hsmq_ring){status + STATUS_WORDS, network->ring_words};
+        link->out = (hsmq_ring){theirs ? theirs + link->their_ring
+                                       : network->copies + place * network->ring_words,
+                                network->ring_words};
+    }
+    hsmq_channel_publish(channel, HSMQ_NO_TOP);
+}
+
+static hsmq_status connect_links(hsmq_network *network, const host_map *map, hsmq_error *error)
+{
+    hsmq_context *context = map->context;
+    network->hosts[network->count] = (unsigned)map->hosts[context->rank];
+    for (int peer = 0; peer < map->grid.ranks; peer++) {
+        if (peer == context->rank || hsmq_grid_linked(map->grid, context->rank, peer))
+            continue;
+        uint32_t to_relay = network->ways[hsmq_grid_next_hop(map->grid, context->rank, peer)];
+        network->ways[peer] = hsmq_way_over(hsmq_way_link(to_relay), HSMQ_RECORD_RELAYED);
+    }
+    pthread_mutex_lock(&context->mpi_turn);
+    for (int kind = 0; kind < HSMQ_CHANNELS; kind++)
+        attach_rings(network, &network->channels[kind]);
+    pthread_mutex_unlock(&context->mpi_turn);
+
+    /* An MPI may block in its first call to a peer, so that is made while all are here. */
+    hsmq_channel *far = &network->channels[HSMQ_FAR];
+    if (far->window.comm != MPI_COMM_NULL)
+        hsmq_channel_greet(far, context);
+    hsmq_status status = hsmq_mpi_outcome(context, hsmq_network_failure(network), error);
+    /* Nobody reads a status before its owner has set it up. */
+    return status == HSMQ_OK ? hsmq_agree(context, HSMQ_OK, error) : status;
+}
+
+static bool allocate(hsmq_network *network, const host_map *map)
+{
+    size_t most = (size_t)hsmq_grid_most_links(map->grid);
+    network->links = hsmq_alloc_zeroed(most, sizeof *network->links);
+    network->peers = hsmq_alloc_zeroed(most, sizeof *network->peers);
+    network->hosts = hsmq_alloc(most + 1, sizeof *network->hosts);
+    network->ways = hsmq_alloc_zeroed((size_t)map->grid.ranks, sizeof *network->ways);
+    return network->links && network->peers && network->hosts && network->ways;
 }
 
 hsmq_status hsmq_network_open(hsmq_network *network, hsmq_context *context, MPI_Comm comm,
@@ -239,31 +266,24 @@ hsmq_status hsmq_network_open(hsmq_network *network, hsmq_context *context, MPI_
     if (status == HSMQ_OK)
         status = draw_map(&map, &config->knobs, error);
     if (status == HSMQ_OK)
-        status = lay_out(&network->layout, &map, config, error);
+        status = size_rings(network, &map, config, error);
     if (status == HSMQ_OK)
-        status = hsmq_agree_on_memory(context, allocate(network, &map, config), what, error);
-    for (int kind = 0; kind < HSMQ_CHANNELS && status == HSMQ_OK; kind++)
-        status = open_window(&network->channels[kind], kind, &map, error);
-    if (status == HSMQ_OK) {
-        pthread_mutex_lock(&context->mpi_turn);
-        join_all(network, &map);
-        pthread_mutex_unlock(&context->mpi_turn);
-        /* Nobody writes to a mailbox before its owner has set it up. */
-        status = hsmq_agree_on(context, comm, HSMQ_OK, error);
-    }
+        status = hsmq_agree_on_memory(context, allocate(network, &map), what, error);
+    if (status == HSMQ_OK)
+        status = open_windows(network, &map, config, error);
+    if (status == HSMQ_OK)
+        status = connect_links(network, &map, error);
     free(map.hosts);
     return status;
 }
 
 void hsmq_network_close(hsmq_network *network, hsmq_context *context)
 {
-    for (int kind = 0; kind < HSMQ_CHANNELS; kind++) {
-        hsmq_channel *channel = &network->channels[kind];
-        hsmq_window_close(&channel->window, context);
-        free(channel->heard);
-        free(channel->landings);
-    }
+    for (int kind = 0; kind < HSMQ_CHANNELS; kind++)
+        hsmq_window_close(&network->channels[kind].window, context);
     free(network->links);
+    free(network->peers);
+    free(network->copies);
     free(network->hosts);
-    free(network->routes);
+    free(network->ways);
 }

@@ -1,8 +1,6 @@
 /* Spreading the bound and the order to stop. Whoever learns something tells its row and its column,
  * but for the line from which it first heard. News carries its run's number, because termination
- * does not wait for it.
- *
- * All of it is for the worker that has the exchange's turn. */
+ * does not wait for it. */
 #ifndef HSMQ_EXCHANGE_NEWS_H
 #define HSMQ_EXCHANGE_NEWS_H
 
@@ -20,10 +18,10 @@ typedef struct hsmq_news {
 
 void hsmq_news_begin_run(hsmq_news *news);
 
-/* Writes what the links do not know yet, as far as their rings have room. */
+/* Writes what the links do not know yet, as far as their rings have room. Needs the turn. */
 void hsmq_news_spread(hsmq_news *news);
 
-/* Takes in a parcel of the kind HSMQ_PARCEL_BOUND or HSMQ_PARCEL_STOP. */
-void hsmq_news_hear(hsmq_news *news, const hsmq_link *from, const uint64_t *parcel);
+/* Takes in a record of the kind HSMQ_RECORD_BOUND or HSMQ_RECORD_STOP. Any worker. */
+void hsmq_news_hear(const hsmq_news *news, hsmq_link *from, const hsmq_record *record);
 
 #endif

@@ -3,35 +3,49 @@
 #include "base/memory.h"
 
 enum {
-    FIRST_CAPACITY = 64, /* tasks */
-    CONGESTED_RINGS = 4  /* a backlog of so many rings' worth stops the worker */
+    FIRST_CAPACITY = 64,         /* tasks */
+    CONGESTED_RINGS = 4,         /* a backlog of so many rings' worth stops the worker, */
+    AWAY_NANOSECONDS = 10000000, /* unless the peer has taken nothing for so long; */
+    RANK_BACKLOG_WORDS = 1 << 23 /* then the rank may hold 64 MiB */
 };
 
-static hsmq_link *link_of(const hsmq_outboxes *outboxes, uint32_t route)
+static hsmq_link *link_of(const hsmq_outboxes *outboxes, uint32_t way)
 {
-    return &outboxes->network->links[route / 2];
+    return &outboxes->network->links[hsmq_way_link(way)];
 }
 
-static size_t item_words(const hsmq_outboxes *outboxes, uint32_t route)
+static size_t rank_words(uint32_t way)
 {
-    return outboxes->task_words + route % 2;
+    return hsmq_way_kind(way) == HSMQ_RECORD_RELAYED;
 }
 
-bool hsmq_outboxes_init(hsmq_outboxes *outboxes, const hsmq_network *network, size_t task_words,
-                        hsmq_random random)
+static size_t item_words(const hsmq_outboxes *outboxes, uint32_t way)
 {
-    *outboxes = (hsmq_outboxes){.network = network,
-                                .task_words = task_words,
-                                .boxes = hsmq_alloc_zeroed(2 * network->count, sizeof(hsmq_outbox)),
-                                .filled = hsmq_alloc(2 * network->count, sizeof(uint32_t)),
-                                .deadline = UINT64_MAX,
-                                .random = random};
+    return outboxes->task_words + rank_words(way);
+}
+
+static size_t count_ways(const hsmq_network *network)
+{
+    return hsmq_way_over(network->count, HSMQ_RECORD_OWNED);
+}
+
+bool hsmq_outboxes_init(hsmq_outboxes *outboxes, const hsmq_network *network,
+                        const hsmq_exchange_config *config, hsmq_random random)
+{
+    *outboxes =
+        (hsmq_outboxes){.network = network,
+                        .task_words = config->words,
+                        .most_backlog = RANK_BACKLOG_WORDS / config->workers,
+                        .boxes = hsmq_alloc_zeroed(count_ways(network), sizeof(hsmq_outbox)),
+                        .filled = hsmq_alloc(count_ways(network), sizeof(uint32_t)),
+                        .deadline = UINT64_MAX,
+                        .random = random};
     return outboxes->boxes && outboxes->filled;
 }
 
 void hsmq_outboxes_release(hsmq_outboxes *outboxes)
 {
-    for (size_t i = 0; outboxes->boxes && i < 2 * outboxes->network->count; i++)
+    for (size_t i = 0; outboxes->boxes && i < count_ways(outboxes->network); i++)
         free(outboxes->boxes[i].words);
     free(outboxes->boxes);
     free(outboxes->filled);
@@ -59,17 +73,18 @@ static bool make_room(hsmq_outbox *box, size_t item)
 }
 
 /* All that a post does only now and then, before it adds one more item. */
-static bool pass_limit(hsmq_outboxes *outboxes, uint32_t route)
+static bool pass_limit(hsmq_outboxes *outboxes, uint32_t way)
 {
-    hsmq_outbox *box = &outboxes->boxes[route];
-    size_t item = item_words(outboxes, route);
+    hsmq_outbox *box = &outboxes->boxes[way];
+    size_t item = item_words(outboxes, way);
     if (!make_room(box, item))
         return false;
     if (box->end == 0) {
-        const hsmq_tempo *tempo = &link_of(outboxes, route)->channel->tempo;
-        outboxes->filled[outboxes->filled_count++] = route;
+        const hsmq_tempo *tempo = &link_of(outboxes, way)->channel->tempo;
+        outboxes->filled[outboxes->filled_count++] = way;
         box->best = HSMQ_NO_TOP;
         box->full = hsmq_tempo_batch(tempo) * item;
+        box->moved_at = outboxes->now;
         set_deadline(outboxes, box, outboxes->now + hsmq_tempo_age(tempo, outboxes->filled_count));
     }
     bool fills = box->end + item >= box->full;
@@ -79,70 +94,94 @@ static bool pass_limit(hsmq_outboxes *outboxes, uint32_t route)
     return true;
 }
 
-HSMQ_INLINE size_t post(hsmq_outboxes *outboxes, const uint64_t *record, size_t count, size_t words)
+HSMQ_INLINE bool add(hsmq_outboxes *outboxes, uint32_t way, uint64_t rank, const uint64_t *task,
+                     size_t words)
 {
-    const uint32_t *routes = outboxes->network->routes;
-    hsmq_outbox *boxes = outboxes->boxes;
-    for (size_t i = 0; i < count; i++, record += 1 + words) {
-        uint32_t route = routes[record[0]];
-        hsmq_outbox *box = &boxes[route];
-        if (HSMQ_UNLIKELY(box->end == box->limit) && !pass_limit(outboxes, route))
+    hsmq_outbox *box = &outboxes->boxes[way];
+    if (HSMQ_UNLIKELY(box->end == box->limit) && !pass_limit(outboxes, way))
+        return false;
+    /* A task that needs no relay overwrites its rank, which spares a branch. */
+    size_t start = box->end + rank_words(way);
+    uint64_t *slots = box->words;
+    box->best = HSMQ_MIN_OF(box->best, *task);
+    slots[box->end] = rank;
+    hsmq_task_copy(slots + start, task, words);
+    box->end = start + words;
+    return true;
+}
+
+HSMQ_INLINE size_t post(hsmq_outboxes *outboxes, const uint64_t *item, size_t count, size_t words)
+{
+    const uint32_t *ways = outboxes->network->ways;
+    for (size_t i = 0; i < count; i++, item += 1 + words)
+        if (!add(outboxes, ways[*item], *item, item + 1, words))
             return i;
-        /* A task that needs no relay overwrites its rank, which spares a branch. */
-        size_t start = box->end + route % 2;
-        uint64_t *slots = box->words;
-        box->best = HSMQ_MIN_OF(box->best, record[1]);
-        slots[box->end] = record[0];
-        hsmq_task_copy(slots + start, record + 1, words);
-        box->end = start + words;
-    }
     return count;
 }
 
-size_t hsmq_outboxes_post(hsmq_outboxes *outboxes, const uint64_t *records, size_t count)
+size_t hsmq_outboxes_post(hsmq_outboxes *outboxes, const uint64_t *addressed, size_t count)
 {
     if (outboxes->task_words == 1)
-        return post(outboxes, records, count, 1);
+        return post(outboxes, addressed, count, 1);
     if (outboxes->task_words == 2)
-        return post(outboxes, records, count, 2);
-    return post(outboxes, records, count, outboxes->task_words);
+        return post(outboxes, addressed, count, 2);
+    return post(outboxes, addressed, count, outboxes->task_words);
 }
 
-/* The SMQ's take rule, between ranks: now and then pick a peer, and if we hold better work for it
- * than the best that it has, send the whole batch. */
+size_t hsmq_outboxes_give(hsmq_outboxes *outboxes, size_t link, const uint64_t *tasks, size_t count)
+{
+    uint32_t way = hsmq_way_over(link, HSMQ_RECORD_MOVABLE);
+    size_t given = 0, words = outboxes->task_words;
+    while (given < count && add(outboxes, way, 0, tasks + given * words, words))
+        given++;
+    if (given > 0)
+        set_deadline(outboxes, &outboxes->boxes[way], 0);
+    return given;
+}
+
+/* The SMQ's take rule, for owned tasks: now and then pick a peer, and if we hold better work for it
+ * than the best that it has, send the whole batch. A relay's top stands for those behind it. */
 static void compare_tops(hsmq_outboxes *outboxes, uint64_t elapsed)
 {
     hsmq_random *random = &outboxes->random;
-    uint32_t route = outboxes->filled[hsmq_random_below(random, outboxes->filled_count)];
-    hsmq_outbox *box = &outboxes->boxes[route];
-    const hsmq_link *peer = link_of(outboxes, route);
+    uint32_t way = outboxes->filled[hsmq_random_below(random, outboxes->filled_count)];
+    hsmq_outbox *box = &outboxes->boxes[way];
+    hsmq_link *peer = link_of(outboxes, way);
     if (hsmq_random_chance(random, hsmq_tempo_chance(&peer->channel->tempo, elapsed)) &&
         box->best < hsmq_link_likely_top(peer))
         set_deadline(outboxes, box, 0);
 }
 
-bool hsmq_outboxes_due(hsmq_outboxes *outboxes, uint64_t now, bool dry)
+bool hsmq_outboxes_due(hsmq_outboxes *outboxes, uint64_t now, bool all)
 {
     uint64_t elapsed = now - outboxes->now;
     outboxes->now = now;
     if (outboxes->filled_count == 0)
         return false;
     compare_tops(outboxes, elapsed);
-    return dry || now >= outboxes->deadline;
+    return all || now >= outboxes->deadline;
 }
 
-static bool send(hsmq_outboxes *outboxes, uint32_t route)
+static bool send(hsmq_outboxes *outboxes, uint32_t way)
 {
-    hsmq_outbox *box = &outboxes->boxes[route];
-    hsmq_link *link = link_of(outboxes, route);
-    size_t sent = hsmq_link_write(link, route % 2 ? HSMQ_PARCEL_RELAYED : HSMQ_PARCEL_TASKS,
-                                  box->words + box->first, box->end - box->first,
-                                  item_words(outboxes, route), box->best);
+    hsmq_outbox *box = &outboxes->boxes[way];
+    hsmq_record record = {.kind = hsmq_way_kind(way),
+                          .items = box->words + box->first,
+                          .words = box->end - box->first};
+    size_t sent =
+        hsmq_link_write(link_of(outboxes, way), record, item_words(outboxes, way), box->best);
     box->first += sent;
     box->deadline = 0;
-    if (box->end - box->first > CONGESTED_RINGS * link->ring.size)
-        outboxes->congested = true;
+    if (sent > 0)
+        box->moved_at = outboxes->now;
     return sent > 0;
+}
+
+/* Running on while a peer reads slowly would only add waste. One that is away is not waited for. */
+static bool holds_worker_back(const hsmq_outboxes *outboxes, const hsmq_outbox *box)
+{
+    return box->end - box->first > CONGESTED_RINGS * outboxes->network->ring_words &&
+           outboxes->now - box->moved_at < AWAY_NANOSECONDS;
 }
 
 static void empty(hsmq_outbox *box)
@@ -152,24 +191,26 @@ static void empty(hsmq_outbox *box)
 
 bool hsmq_outboxes_send(hsmq_outboxes *outboxes, bool all)
 {
-    bool moved = false;
+    bool moved = false, held_back = false;
     uint32_t kept = 0;
+    size_t backlog = 0;
     outboxes->deadline = UINT64_MAX;
-    outboxes->congested = false;
     for (uint32_t i = 0; i < outboxes->filled_count; i++) {
-        uint32_t route = outboxes->filled[i];
-        hsmq_outbox *box = &outboxes->boxes[route];
-        /* A link that must carry a message anyway takes this outbox along. */
-        if (all || box->deadline <= outboxes->now || link_of(outboxes, route)->urgent)
-            moved |= send(outboxes, route);
+        uint32_t way = outboxes->filled[i];
+        hsmq_outbox *box = &outboxes->boxes[way];
+        if (all || box->deadline <= outboxes->now)
+            moved |= send(outboxes, way);
         if (box->first == box->end) {
             empty(box);
-        } else {
-            outboxes->filled[kept++] = route;
-            set_deadline(outboxes, box, box->deadline);
+            continue;
         }
+        outboxes->filled[kept++] = way;
+        set_deadline(outboxes, box, box->deadline);
+        held_back |= box->deadline == 0 && holds_worker_back(outboxes, box);
+        backlog += box->deadline == 0 ? box->end - box->first : 0;
     }
     outboxes->filled_count = kept;
+    outboxes->congested = held_back || backlog > outboxes->most_backlog;
     return moved;
 }
 
@@ -177,9 +218,9 @@ size_t hsmq_outboxes_drop(hsmq_outboxes *outboxes)
 {
     size_t count = 0;
     while (outboxes->filled_count > 0) {
-        uint32_t route = outboxes->filled[--outboxes->filled_count];
-        hsmq_outbox *box = &outboxes->boxes[route];
-        count += (box->end - box->first) / item_words(outboxes, route);
+        uint32_t way = outboxes->filled[--outboxes->filled_count];
+        hsmq_outbox *box = &outboxes->boxes[way];
+        count += (box->end - box->first) / item_words(outboxes, way);
         empty(box);
     }
     outboxes->deadline = UINT64_MAX;

@@ -2,10 +2,9 @@
 #ifndef HSMQ_EXCHANGE_OUTBOX_H
 #define HSMQ_EXCHANGE_OUTBOX_H
 
-#include "base/random.h"
 #include "exchange/network.h"
 
-/* Each link has two: one for its peer, and one for the ranks to which that relays. */
+/* There is one for each way. */
 typedef struct hsmq_outbox {
     uint64_t *words;
     size_t end;   /* the words from `first` to here are waiting */
@@ -14,13 +13,15 @@ typedef struct hsmq_outbox {
     size_t first, capacity;
     size_t full;       /* words */
     uint64_t deadline; /* 0 once it is to go */
+    uint64_t moved_at; /* when its first task came, or some last went */
 } hsmq_outbox;
 
 typedef struct hsmq_outboxes {
     const hsmq_network *network;
     size_t task_words;
-    hsmq_outbox *boxes; /* as the network's routes index them */
-    uint32_t *filled;   /* those that hold tasks */
+    size_t most_backlog; /* words, for peers that are away */
+    hsmq_outbox *boxes;
+    uint32_t *filled; /* the ways whose outboxes hold tasks */
     uint32_t filled_count;
     uint64_t now;      /* when the worker last looked */
     uint64_t deadline; /* the earliest */
@@ -29,18 +30,23 @@ typedef struct hsmq_outboxes {
 } hsmq_outboxes;
 
 /* False when out of memory; release them all the same. */
-bool hsmq_outboxes_init(hsmq_outboxes *outboxes, const hsmq_network *network, size_t task_words,
-                        hsmq_random random);
+bool hsmq_outboxes_init(hsmq_outboxes *outboxes, const hsmq_network *network,
+                        const hsmq_exchange_config *config, hsmq_random random);
 void hsmq_outboxes_release(hsmq_outboxes *outboxes);
 
-/* Returns how many records it took: all, unless memory ran out. */
-size_t hsmq_outboxes_post(hsmq_outboxes *outboxes, const uint64_t *records, size_t count);
+/* Each task follows a word that holds its rank. Returns how many it took: all, unless memory ran
+ * out. */
+size_t hsmq_outboxes_post(hsmq_outboxes *outboxes, const uint64_t *addressed, size_t count);
+
+/* Likewise for movable tasks, which are due at once. */
+size_t hsmq_outboxes_give(hsmq_outboxes *outboxes, size_t link, const uint64_t *tasks,
+                          size_t count);
 
 /* Whether any outbox should go now. */
-bool hsmq_outboxes_due(hsmq_outboxes *outboxes, uint64_t now, bool dry);
+bool hsmq_outboxes_due(hsmq_outboxes *outboxes, uint64_t now, bool all);
 
-/* Writes those that are due, or all, to their links, as far as the rings have room. Needs the
- * exchange's turn. Returns whether anything went. */
+/* Writes those that are due, or all, to their links, as far as these take them. Returns whether
+ * anything went. */
 bool hsmq_outboxes_send(hsmq_outboxes *outboxes, bool all);
 
 /* Empties them, and returns how many tasks they held. */

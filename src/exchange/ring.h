@@ -1,76 +1,66 @@
-/* A ring with one producer and one consumer. It holds parcels: a header word, then items. No parcel
- * wraps, so whatever lies between two counts, up to the ring's end, can be read in one piece. */
+/* A ring of records that check themselves, with one writer and one reader at a time.
+ *
+ * A put lands in any order, down to its bytes, and tells nobody when it has. So the reader polls
+ * for a head that bears its own position, copies the record, and believes the copy if its checksum
+ * is right. Positions count words and only grow. tests/model/ring.pml is this protocol. */
 #ifndef HSMQ_EXCHANGE_RING_H
 #define HSMQ_EXCHANGE_RING_H
 
-#include "base/compiler.h"
+#include "base/random.h"
 
+#include <stdatomic.h>
 #include <stddef.h>
-#include <stdint.h>
-#include <string.h>
 
-typedef enum hsmq_parcel_kind {
-    HSMQ_PARCEL_PADDING,
-    HSMQ_PARCEL_TASKS,
-    HSMQ_PARCEL_RELAYED, /* each task follows a word that holds its rank */
-    HSMQ_PARCEL_BOUND,   /* the run's number and its bound */
-    HSMQ_PARCEL_STOP,    /* the run's number */
-    HSMQ_PARCEL_MOVED,   /* only in inboxes: another rank's offer */
-    HSMQ_PARCEL_RETURNED /* likewise: our own */
-} hsmq_parcel_kind;
+typedef enum hsmq_record_kind {
+    HSMQ_RECORD_OWNED,
+    HSMQ_RECORD_RELAYED, /* each task follows a word that holds its rank */
+    HSMQ_RECORD_MOVABLE,
+    HSMQ_RECORD_CLAIM, /* the priority to beat, and how many movable tasks are wanted */
+    HSMQ_RECORD_BOUND, /* the run's number and its bound */
+    HSMQ_RECORD_STOP   /* the run's number */
+} hsmq_record_kind;
 
-static inline uint64_t hsmq_parcel_header(hsmq_parcel_kind kind, size_t words)
-{
-    return (uint64_t)words << 8 | kind;
-}
+enum {
+    HSMQ_RECORD_HEADER_WORDS = 3, /* the head, the checksum and the writer's top */
+    HSMQ_MOST_RECORD_WORDS = 2048 /* after the header */
+};
 
-static inline hsmq_parcel_kind hsmq_parcel_kind_of(const uint64_t *parcel)
-{
-    return (hsmq_parcel_kind)(*parcel & 0xff);
-}
+typedef struct hsmq_record {
+    hsmq_record_kind kind;
+    uint64_t top;
+    const uint64_t *items;
+    size_t words;
+} hsmq_record;
 
-/* Without the header. */
-static inline size_t hsmq_parcel_words(const uint64_t *parcel)
-{
-    return *parcel >> 8;
-}
-
-/* The producer's side. Counts are of words, and only grow. */
 typedef struct hsmq_ring {
-    uint64_t *slots;
-    size_t size; /* more than any one item */
-    uint64_t written;
+    uint64_t *words;
+    size_t size; /* a power of 2 */
 } hsmq_ring;
 
-/* Writes as many whole items as fit, given that the consumer is known to have finished with
- * `consumed` words. Returns how many of the `words` that was. */
-static inline size_t hsmq_ring_write(hsmq_ring *ring, uint64_t consumed, hsmq_parcel_kind kind,
-                                     const uint64_t *items, size_t words, size_t item_words)
+/* The caller has made sure that the reader is done with the words that this overwrites. */
+void hsmq_ring_write(hsmq_ring ring, uint64_t position, const hsmq_record *record);
+
+/* Copies the record at `position` to `items`, and describes it. False unless all of it is there. */
+bool hsmq_ring_read(hsmq_ring ring, uint64_t position, uint64_t items[HSMQ_MOST_RECORD_WORDS],
+                    hsmq_record *record);
+
+/* The upper half of a head. Never 0, as a fresh ring is. */
+static inline uint32_t hsmq_ring_tag(uint64_t position)
 {
-    size_t done = 0;
-    while (done < words) {
-        size_t start = ring->written % ring->size, to_end = ring->size - start;
-        size_t room = HSMQ_MIN_OF(to_end, ring->size - (ring->written - consumed));
-        if (room > item_words) {
-            size_t piece = HSMQ_MIN_OF(words - done, (room - 1) / item_words * item_words);
-            ring->slots[start] = hsmq_parcel_header(kind, piece);
-            memcpy(&ring->slots[start + 1], items + done, piece * sizeof *items);
-            ring->written += 1 + piece;
-            done += piece;
-        } else if (room == to_end) {
-            ring->slots[start] = hsmq_parcel_header(HSMQ_PARCEL_PADDING, room - 1);
-            ring->written += room;
-        } else {
-            break;
-        }
-    }
-    return done;
+    return (uint32_t)hsmq_mix(position + 1) | 1;
 }
 
-/* The words that the consumer can read in one piece, from `consumed % size` on. */
-static inline size_t hsmq_ring_readable(size_t size, uint64_t written, uint64_t consumed)
+/* Acquire, paired with the release in hsmq_ring_write. */
+static inline uint64_t hsmq_ring_head(hsmq_ring ring, uint64_t position)
 {
-    return HSMQ_MIN_OF(written - consumed, size - consumed % size);
+    return atomic_load_explicit((_Atomic uint64_t *)&ring.words[position & (ring.size - 1)],
+                                memory_order_acquire);
+}
+
+/* Whether hsmq_ring_read is worth a try. Any thread. */
+static inline bool hsmq_ring_has_head(hsmq_ring ring, uint64_t position)
+{
+    return hsmq_ring_head(ring, position) >> 32 == hsmq_ring_tag(position);
 }
 
 #endif

@@ -2,62 +2,79 @@
 #ifndef HSMQ_EXCHANGE_STATE_H
 #define HSMQ_EXCHANGE_STATE_H
 
-#include "exchange/market.h"
+#include "exchange/claims.h"
 #include "exchange/news.h"
 #include "exchange/outbox.h"
 #include "exchange/termination.h"
 
-/* One worker's. Others only read its counters. */
-typedef struct hsmq_desk {
+enum {
+    HSMQ_DEALT_WORDS = 4 * HSMQ_MOST_RECORD_WORDS
+};
+
+/* One worker's part. Others only read its counters. */
+typedef struct hsmq_exchange_worker {
     _Alignas(HSMQ_CACHE_LINE) hsmq_outboxes outboxes;
-    hsmq_inbox inbox;
+    unsigned index;
     bool may_call_mpi;
     unsigned skips, skips_left; /* calls that return at once, between two that do not */
+    uint64_t next_poll[HSMQ_CHANNELS];
+    uint64_t *items; /* HSMQ_DEALT_WORDS, for a record that it reads or the tasks that it deals */
 
-    /* For termination, over all runs. A task is sent when it enters an outbox or an offer, and
-     * received when it has been delivered, relayed or dropped. */
+    /* For termination, over all runs. A task is sent when it enters an outbox, and received when it
+     * has been delivered, relayed or dropped. */
     _Atomic uint64_t sent, received;
 
-    _Atomic uint64_t tasks, moved_tasks, batches, bytes; /* this run's traffic */
-} hsmq_desk;
+    _Atomic uint64_t tasks, moved_tasks, batches, bytes, nanoseconds; /* this run's traffic */
+} hsmq_exchange_worker;
 
 struct hsmq_exchange {
     hsmq_context *context;
     hsmq_exchange_config config;
     MPI_Comm comm;
-    hsmq_desk *desks;
+    hsmq_exchange_worker *workers;
     atomic_bool over;
     atomic_bool out_of_memory;
-
-    _Alignas(HSMQ_CACHE_LINE) _Atomic uint64_t peers_top;
+    hsmq_network network;
 
     /* The turn, and what it guards. */
-    _Alignas(HSMQ_CACHE_LINE) atomic_bool taken;
-    hsmq_network network;
-    hsmq_market market;
+    _Alignas(HSMQ_CACHE_LINE) atomic_bool turn;
+    uint64_t published_at;
+    hsmq_claims claims;
     hsmq_news news;
     hsmq_termination termination;
 };
 
-/* Acquire, paired with the release below: the turn hands the links on from worker to worker. */
-static inline bool hsmq_exchange_try_turn(hsmq_exchange *exchange)
+/* Only a counter's worker writes it. Release, paired with the acquires in join_wave: whoever sees
+ * a task as received also sees that the rank was made busy, on ARM and POWER too. */
+static inline void hsmq_exchange_count(_Atomic uint64_t *counter, uint64_t amount)
 {
-    return !atomic_load_explicit(&exchange->taken, memory_order_relaxed) &&
-           !atomic_exchange_explicit(&exchange->taken, true, memory_order_acquire);
+    atomic_store_explicit(counter, atomic_load_explicit(counter, memory_order_relaxed) + amount,
+                          memory_order_release);
 }
 
-static inline void hsmq_exchange_yield_turn(hsmq_exchange *exchange)
+static inline bool hsmq_exchange_is_stopping(const hsmq_exchange *exchange)
 {
-    atomic_store_explicit(&exchange->taken, false, memory_order_release);
+    return atomic_load_explicit(exchange->config.stopping, memory_order_relaxed);
+}
+
+static inline bool hsmq_exchange_has_movable(const hsmq_exchange *exchange)
+{
+    return atomic_load_explicit(exchange->config.has_movable, memory_order_relaxed) &&
+           !hsmq_exchange_is_stopping(exchange);
 }
 
 /* MPI's first failure, or MPI_SUCCESS. Needs the turn. */
 static inline int hsmq_exchange_mpi_failure(const hsmq_exchange *exchange)
 {
-    for (int kind = 0; kind < HSMQ_CHANNELS; kind++)
-        if (exchange->network.channels[kind].window.failure != MPI_SUCCESS)
-            return exchange->network.channels[kind].window.failure;
-    return exchange->termination.failure;
+    int failure = hsmq_network_failure(&exchange->network);
+    return failure == MPI_SUCCESS ? exchange->termination.failure : failure;
 }
+
+/* receive.c. Any worker, without the turn. Each returns whether anything moved. The first leaves
+ * `more` set if records remain; the second meets the peers' claims. */
+bool hsmq_exchange_receive(hsmq_exchange *exchange, hsmq_exchange_worker *worker,
+                           hsmq_channel *channel, bool *more);
+bool hsmq_exchange_share(hsmq_exchange *exchange, hsmq_exchange_worker *worker,
+                         hsmq_channel *channel);
 
 #endif

@@ -4,12 +4,14 @@
 #define HSMQ_EXCHANGE_TEMPO_H
 
 #include "exchange/exchange.h"
+#include "exchange/shared.h"
 
 /* Times are in nanoseconds. One worker at a time writes; all read. */
 typedef struct hsmq_tempo {
-    _Atomic uint64_t latency; /* of a round trip */
-    _Atomic uint64_t cost;    /* of starting one operation */
+    hsmq_hint latency; /* of a round trip */
+    hsmq_hint cost;    /* of starting one operation */
     size_t links;
+    unsigned workers;
     size_t ring_words, task_words;
     hsmq_exchange_knobs knobs;
 } hsmq_tempo;
@@ -17,34 +19,50 @@ typedef struct hsmq_tempo {
 enum {
     /* A shared window counts as these, and nothing as less. */
     HSMQ_LEAST_LATENCY = 1000,
-    HSMQ_LEAST_COST = 250
+    HSMQ_LEAST_COST = 150,
+
+    HSMQ_OPERATIONS_PER_BEAT = 24,
+    HSMQ_FEW_WORKERS = 4 /* more keep the turn so busy that their batches share its puts */
 };
 
 static inline uint64_t hsmq_tempo_latency(const hsmq_tempo *tempo)
 {
-    return atomic_load_explicit(&tempo->latency, memory_order_relaxed);
+    return hsmq_hint_read(&tempo->latency);
 }
 
-/* Falls fast and rises slowly, since a long sample mostly means that someone was held up. */
-static inline void hsmq_tempo_estimate(_Atomic uint64_t *estimate, uint64_t sample, uint64_t least)
+/* Falls fast and rises slowly, since a long sample mostly means that someone was held up. A small
+ * change is not worth every worker's cache miss. */
+static inline void hsmq_tempo_estimate(hsmq_hint *estimate, uint64_t sample, uint64_t least)
 {
-    uint64_t old = atomic_load_explicit(estimate, memory_order_relaxed);
-    uint64_t fresh = sample < old ? (old + sample) / 2 : HSMQ_MIN_OF(sample, old + old / 8);
-    atomic_store_explicit(estimate, HSMQ_MAX_OF(fresh, least), memory_order_relaxed);
+    uint64_t old = hsmq_hint_read(estimate);
+    sample = HSMQ_MAX_OF(sample, least);
+    if (sample < old - old / 4)
+        hsmq_hint_set(estimate, (old + sample) / 2);
+    else if (sample > old + old / 4)
+        hsmq_hint_set(estimate, old + old / 8);
 }
 
-/* The time between two batches that nothing forces. Each costs its two ranks several operations,
- * so at this rate they take about a ninth of the time. On a long wire, haste gains nothing. */
+/* The time between two batches of one worker that nothing forces. Each costs its two ranks several
+ * operations, so at this rate they take about a ninth of the time. Many workers share their puts.
+ * On a long wire, haste gains nothing. */
 static inline uint64_t hsmq_tempo_beat(const hsmq_tempo *tempo)
 {
-    uint64_t cost = atomic_load_explicit(&tempo->cost, memory_order_relaxed);
-    return HSMQ_MAX_OF(36 * cost, hsmq_tempo_latency(tempo) / 4);
+    uint64_t sharing = HSMQ_MAX_OF(tempo->workers / HSMQ_FEW_WORKERS, 1);
+    uint64_t cost = HSMQ_MAX_OF(hsmq_hint_read(&tempo->cost) / sharing, HSMQ_LEAST_COST);
+    return HSMQ_MAX_OF(HSMQ_OPERATIONS_PER_BEAT * cost, hsmq_tempo_latency(tempo) / 4);
 }
 
-/* The time between two looks at the links while the rank is busy. */
+/* The time between two looks at the links while the rank is busy, by whichever worker. */
 static inline uint64_t hsmq_tempo_poll(const hsmq_tempo *tempo)
 {
-    return 4000 + 100 * tempo->links + HSMQ_MIN_OF(hsmq_tempo_latency(tempo) / 2, 50000);
+    uint64_t alone = 4000 + 20 * tempo->links + HSMQ_MIN_OF(hsmq_tempo_latency(tempo) / 2, 50000);
+    return alone / HSMQ_MIN_OF(tempo->workers, HSMQ_FEW_WORKERS);
+}
+
+/* The time after which a peer's top is worth a get of its own. */
+static inline uint64_t hsmq_tempo_ask(const hsmq_tempo *tempo)
+{
+    return 2 * (hsmq_tempo_latency(tempo) + tempo->links * hsmq_hint_read(&tempo->cost));
 }
 
 /* The chance of comparing tops, for one who last had that chance `elapsed` ago. */

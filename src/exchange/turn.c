@@ -1,137 +1,48 @@
-/* What workers do during a run: post, and take turns at the links. */
+/* What a worker does between two batches. It sends and receives for itself. The rest, which is the
+ * rank's business or needs MPI, it does only if no other worker has the turn. */
 #include "base/clock.h"
 #include "base/jitter.h"
 #include "exchange/state.h"
 
 enum {
-    DRY_POLL_NS = 300, /* leaves busy workers a chance at the turn */
-    LOOK_NS = 3000, /* between a busy worker's looks at the clock, which cost as much as a task */
-    MOST_SKIPS = 3  /* few, as the next batch may be a slow one */
+    LOOK_NS = 3000,   /* between a busy worker's looks at the clock, which cost as much as a task */
+    MOST_SKIPS = 3,   /* few, as the next batch may be a slow one */
+    PUBLISH_NS = 2000 /* between two searches for the rank's top, which read every worker's */
 };
 
-/* Only a counter's worker writes it. Release, paired with the acquires in join_wave: whoever sees
- * a task as received also sees that the rank was made busy, on ARM and POWER too. */
-static void add(_Atomic uint64_t *counter, uint64_t amount)
-{
-    atomic_store_explicit(counter, atomic_load_explicit(counter, memory_order_relaxed) + amount,
-                          memory_order_release);
-}
-
-static bool is_stopping(const hsmq_exchange *exchange)
-{
-    return atomic_load_explicit(exchange->config.stopping, memory_order_relaxed);
-}
+/* One worker's call. */
+typedef struct visit {
+    hsmq_exchange *exchange;
+    hsmq_exchange_worker *worker;
+    hsmq_role role;
+    uint64_t now;
+    bool polls[HSMQ_CHANNELS];
+} visit;
 
 bool hsmq_exchange_post(hsmq_exchange *exchange, unsigned worker, const uint64_t *records,
                         size_t count)
 {
-    hsmq_desk *desk = &exchange->desks[worker];
-    size_t posted = hsmq_outboxes_post(&desk->outboxes, records, count);
-    add(&desk->sent, posted);
+    size_t posted = hsmq_outboxes_post(&exchange->workers[worker].outboxes, records, count);
+    hsmq_exchange_count(&exchange->workers[worker].sent, posted);
     return posted == count;
 }
 
 bool hsmq_exchange_holds(const hsmq_exchange *exchange, unsigned worker)
 {
-    return exchange->desks[worker].outboxes.filled_count > 0;
+    return exchange->workers[worker].outboxes.filled_count > 0;
 }
 
-static void unpack(hsmq_exchange *exchange, const hsmq_link *link, hsmq_inbox *inbox)
+uint64_t hsmq_exchange_peers_top(hsmq_exchange *exchange, uint64_t doubt)
 {
-    const uint64_t *end = link->incoming + link->incoming_words;
-    for (const uint64_t *parcel = link->incoming; parcel < end;
-         parcel += 1 + hsmq_parcel_words(parcel)) {
-        hsmq_parcel_kind kind = hsmq_parcel_kind_of(parcel);
-        if (kind == HSMQ_PARCEL_TASKS || kind == HSMQ_PARCEL_RELAYED)
-            hsmq_inbox_add(inbox, kind, parcel + 1, hsmq_parcel_words(parcel));
-        else if (kind != HSMQ_PARCEL_PADDING)
-            hsmq_news_hear(&exchange->news, link, parcel);
+    uint64_t best = HSMQ_NO_TOP, now = 0;
+    for (size_t i = 0; i < exchange->network.count; i++) {
+        hsmq_link *link = &exchange->network.links[i];
+        uint64_t top = hsmq_link_top(link);
+        if (top < doubt)
+            hsmq_link_ask(link, now = now ? now : hsmq_clock_nanoseconds());
+        best = HSMQ_MIN_OF(best, top);
     }
-}
-
-/* A link that finds the inbox full is the first to be read next time. */
-static bool receive(hsmq_exchange *exchange, hsmq_channel *channel, hsmq_inbox *inbox)
-{
-    bool moved = false;
-    for (size_t i = 0; i < channel->count; i++) {
-        hsmq_link *link = &channel->links[channel->next_to_read];
-        while (hsmq_link_fetch(link)) {
-            if (!hsmq_inbox_fits(inbox, link->incoming_words))
-                return true;
-            unpack(exchange, link, inbox);
-            hsmq_link_consume(link);
-            moved = true;
-        }
-        if (++channel->next_to_read == channel->count)
-            channel->next_to_read = 0;
-    }
-    return moved;
-}
-
-static bool poll_due(const hsmq_channel *channel, uint64_t now, bool dry)
-{
-    uint64_t last = atomic_load_explicit(&channel->polled_at, memory_order_relaxed);
-    return now >= last + (dry ? DRY_POLL_NS : hsmq_tempo_poll(&channel->tempo));
-}
-
-static bool needs_visit(const hsmq_desk *desk, const hsmq_channel *channel, uint64_t now, bool dry)
-{
-    return channel->count > 0 && (channel->window.shared || desk->may_call_mpi) &&
-           (poll_due(channel, now, dry) ||
-            atomic_load_explicit(&channel->written, memory_order_relaxed));
-}
-
-static bool take_mpi_turn(hsmq_exchange *exchange)
-{
-    return pthread_mutex_trylock(&exchange->context->mpi_turn) == 0;
-}
-
-static void yield_mpi_turn(hsmq_exchange *exchange)
-{
-    pthread_mutex_unlock(&exchange->context->mpi_turn);
-}
-
-/* Tasks in the inbox are ours already, though the rank's top does not show them yet. */
-static uint64_t top_with_inbox(const hsmq_visit *visit)
-{
-    const hsmq_inbox *inbox = visit->inbox;
-    bool has_tasks = inbox->used > 0 && hsmq_parcel_kind_of(inbox->words) != HSMQ_PARCEL_RELAYED;
-    return has_tasks ? HSMQ_MIN_OF(visit->top, inbox->words[1]) : visit->top;
-}
-
-static bool poll_channel(hsmq_exchange *exchange, hsmq_channel *channel, const hsmq_visit *visit)
-{
-    atomic_store_explicit(&channel->polled_at, visit->now, memory_order_relaxed);
-    hsmq_channel_listen(channel, visit->top, visit->now);
-    add(&exchange->desks[visit->worker].sent, hsmq_market_trade(&exchange->market, channel, visit));
-    return receive(exchange, channel, visit->inbox);
-}
-
-static bool visit_channel(hsmq_exchange *exchange, hsmq_channel *channel, const hsmq_visit *visit)
-{
-    bool by_mpi = !channel->window.shared;
-    if (by_mpi && !take_mpi_turn(exchange))
-        return false;
-    bool moved =
-        poll_due(channel, visit->now, visit->dry) && poll_channel(exchange, channel, visit);
-    hsmq_channel_tell(channel, top_with_inbox(visit), visit->now);
-    if (by_mpi)
-        yield_mpi_turn(exchange);
-    return moved;
-}
-
-static void update_peers_top(hsmq_exchange *exchange)
-{
-    uint64_t top = HSMQ_NO_TOP;
-    for (size_t i = 0; i < exchange->network.count; i++)
-        top = HSMQ_MIN_OF(top, hsmq_link_top(&exchange->network.links[i]));
-    if (top != hsmq_exchange_peers_top(exchange))
-        atomic_store_explicit(&exchange->peers_top, top, memory_order_relaxed);
-}
-
-uint64_t hsmq_exchange_peers_top(const hsmq_exchange *exchange)
-{
-    return atomic_load_explicit(&exchange->peers_top, memory_order_relaxed);
+    return best;
 }
 
 /* Other workers may be delivering meanwhile, so the order matters: a task that we count as received
@@ -139,15 +50,16 @@ uint64_t hsmq_exchange_peers_top(const hsmq_exchange *exchange)
 static void join_wave(hsmq_exchange *exchange)
 {
     const hsmq_exchange_config *config = &exchange->config;
+    const hsmq_exchange_worker *workers = exchange->workers;
     hsmq_totals totals = {0};
     for (unsigned i = 0; i < config->workers; i++)
-        totals.received += atomic_load_explicit(&exchange->desks[i].received, memory_order_acquire);
+        totals.received += atomic_load_explicit(&workers[i].received, memory_order_acquire);
     hsmq_jitter();
     if (!config->client.idle(config->client.self))
         return;
     hsmq_jitter();
     for (unsigned i = 0; i < config->workers; i++)
-        totals.sent += atomic_load_explicit(&exchange->desks[i].sent, memory_order_acquire);
+        totals.sent += atomic_load_explicit(&workers[i].sent, memory_order_acquire);
     hsmq_termination_join(&exchange->termination, totals);
 }
 
@@ -155,8 +67,6 @@ static void join_wave(hsmq_exchange *exchange)
 static bool look_for_end(hsmq_exchange *exchange)
 {
     hsmq_termination *termination = &exchange->termination;
-    if (!take_mpi_turn(exchange))
-        return false;
     bool was_in_wave = hsmq_termination_in_wave(termination);
     bool over = was_in_wave && hsmq_termination_reached(termination);
     bool ended = was_in_wave && !hsmq_termination_in_wave(termination);
@@ -164,7 +74,6 @@ static bool look_for_end(hsmq_exchange *exchange)
         atomic_store_explicit(&exchange->over, true, memory_order_relaxed);
     else if (!hsmq_termination_in_wave(termination))
         join_wave(exchange);
-    yield_mpi_turn(exchange);
     return ended;
 }
 
@@ -173,111 +82,145 @@ static bool is_over(const hsmq_exchange *exchange)
     return atomic_load_explicit(&exchange->over, memory_order_relaxed);
 }
 
-/* All that needs the turn. Returns whether anything moved. */
-static bool serve(hsmq_exchange *exchange, hsmq_visit *visit)
+static void speak_for_rank(const visit *call)
 {
+    hsmq_exchange *exchange = call->exchange;
     const hsmq_exchange_client *client = &exchange->config.client;
-    hsmq_desk *desk = &exchange->desks[visit->worker];
-    visit->top = client->top(client->self);
     hsmq_news_spread(&exchange->news);
-    bool moved = hsmq_outboxes_send(&desk->outboxes, visit->dry);
-    for (int kind = 0; kind < HSMQ_CHANNELS; kind++) {
-        hsmq_channel *channel = &exchange->network.channels[kind];
-        if (needs_visit(desk, channel, visit->now, visit->dry))
-            moved |= visit_channel(exchange, channel, visit);
-    }
-    update_peers_top(exchange);
-    if (visit->dry && desk->may_call_mpi && desk->inbox.used == 0 &&
-        !hsmq_exchange_holds(exchange, visit->worker))
-        moved |= look_for_end(exchange);
+    if (call->now < exchange->published_at + PUBLISH_NS)
+        return;
+    exchange->published_at = call->now;
+    uint64_t top = client->top(client->self);
+    for (int kind = 0; kind < HSMQ_CHANNELS; kind++)
+        hsmq_channel_publish(&exchange->network.channels[kind], top);
+    if (hsmq_exchange_has_movable(exchange))
+        hsmq_claims_make(&exchange->claims, top, call->role == HSMQ_ROLE_POLLING, call->now);
+}
+
+/* Returns whether a wave ended. */
+static bool call_mpi(const visit *call)
+{
+    hsmq_exchange *exchange = call->exchange;
+    const hsmq_exchange_client *client = &exchange->config.client;
+    hsmq_channel *far = &exchange->network.channels[HSMQ_FAR];
+    bool may_end = call->role != HSMQ_ROLE_BUSY && client->idle(client->self);
+    if (!call->worker->may_call_mpi || (far->count == 0 && !may_end) ||
+        pthread_mutex_trylock(&exchange->context->mpi_turn) != 0)
+        return false;
+    if (call->polls[HSMQ_FAR])
+        hsmq_channel_poll(far, call->now);
+    hsmq_channel_carry(far);
+    bool ended = may_end && look_for_end(exchange);
+    pthread_mutex_unlock(&exchange->context->mpi_turn);
     if (hsmq_exchange_mpi_failure(exchange) != MPI_SUCCESS) {
         atomic_store_explicit(exchange->config.stopping, true, memory_order_relaxed);
         atomic_store_explicit(&exchange->over, true, memory_order_relaxed);
     }
-    return moved || desk->inbox.used > 0;
+    return ended;
 }
 
-static void relay(hsmq_exchange *exchange, unsigned worker, const uint64_t *records, size_t count)
+static bool take_turn(const visit *call)
 {
-    if (hsmq_exchange_post(exchange, worker, records, count))
-        return;
-    atomic_store_explicit(&exchange->out_of_memory, true, memory_order_relaxed);
-    atomic_store_explicit(exchange->config.stopping, true, memory_order_relaxed);
-}
-
-static void deliver(hsmq_exchange *exchange, unsigned worker, const uint64_t *parcel)
-{
-    const hsmq_exchange_client *client = &exchange->config.client;
-    hsmq_desk *desk = &exchange->desks[worker];
-    hsmq_parcel_kind kind = hsmq_parcel_kind_of(parcel);
-    size_t words = hsmq_parcel_words(parcel);
-    size_t count = words / (exchange->config.words + (kind == HSMQ_PARCEL_RELAYED));
-    hsmq_jitter();
-    if (!is_stopping(exchange)) {
-        if (kind == HSMQ_PARCEL_RELAYED)
-            relay(exchange, worker, parcel + 1, count);
-        else
-            client->deliver(client->self, worker, parcel + 1, count, kind != HSMQ_PARCEL_TASKS);
-    }
-    hsmq_jitter();
-    add(&desk->received, count);
-    if (kind == HSMQ_PARCEL_RETURNED)
-        return;
-    add(&desk->tasks, kind == HSMQ_PARCEL_RELAYED ? 0 : count);
-    add(&desk->moved_tasks, kind == HSMQ_PARCEL_MOVED ? count : 0);
-    add(&desk->batches, 1);
-    add(&desk->bytes, words * sizeof *parcel);
-}
-
-static bool take_turn(hsmq_exchange *exchange, hsmq_visit *visit)
-{
-    if (!hsmq_exchange_try_turn(exchange))
+    hsmq_exchange *exchange = call->exchange;
+    if (!hsmq_try_lock(&exchange->turn))
         return false;
+    bool moved = false;
     /* The run may have ended since we looked, and a wave joined now would belong to the next. */
-    bool moved = !is_over(exchange) && serve(exchange, visit);
-    hsmq_exchange_yield_turn(exchange);
+    if (!is_over(exchange)) {
+        speak_for_rank(call);
+        moved = call_mpi(call);
+    }
+    hsmq_unlock(&exchange->turn);
+    return moved;
+}
 
-    hsmq_inbox *inbox = visit->inbox;
-    for (size_t at = 0; at < inbox->used; at += 1 + hsmq_parcel_words(&inbox->words[at]))
-        deliver(exchange, visit->worker, &inbox->words[at]);
-    inbox->used = 0;
+/* The workers take it in turns without a word, each at so many times the rank's interval. */
+static bool poll_due(const visit *call, int kind)
+{
+    const hsmq_exchange *exchange = call->exchange;
+    hsmq_exchange_worker *worker = call->worker;
+    const hsmq_channel *channel = &exchange->network.channels[kind];
+    if (channel->count == 0 ||
+        (call->role != HSMQ_ROLE_POLLING && call->now < worker->next_poll[kind]))
+        return false;
+    bool alone = worker->may_call_mpi && exchange->context->thread_level < MPI_THREAD_SERIALIZED;
+    double sharing = alone ? 1 : exchange->config.seats;
+    double interval = (double)hsmq_tempo_poll(&channel->tempo) * sharing;
+    worker->next_poll[kind] =
+        call->now + (uint64_t)(interval * (0.5 + hsmq_random_unit(&worker->outboxes.random)));
+    return true;
+}
+
+static bool read_links(const visit *call, int kind)
+{
+    hsmq_exchange *exchange = call->exchange;
+    hsmq_channel *channel = &exchange->network.channels[kind];
+    bool more, moved = hsmq_exchange_receive(exchange, call->worker, channel, &more);
+    if (more)
+        call->worker->next_poll[kind] = call->worker->skips_left = 0;
+    if (call->role == HSMQ_ROLE_BUSY && hsmq_exchange_has_movable(exchange))
+        moved |= hsmq_exchange_share(exchange, call->worker, channel);
+    return moved;
+}
+
+static bool has_cargo(const visit *call)
+{
+    const hsmq_channel *far = &call->exchange->network.channels[HSMQ_FAR];
+    return call->worker->may_call_mpi && hsmq_hint_read(&far->has_cargo);
+}
+
+static bool talk(visit *call)
+{
+    hsmq_outboxes *outboxes = &call->worker->outboxes;
+    bool waits = call->role != HSMQ_ROLE_BUSY;
+    bool sends = hsmq_outboxes_due(outboxes, call->now, waits), polls = false;
+    for (int kind = 0; kind < HSMQ_CHANNELS; kind++)
+        polls |= call->polls[kind] = poll_due(call, kind);
+    if (!sends && !polls)
+        return false;
+
+    bool moved = sends && hsmq_outboxes_send(outboxes, waits);
+    if (polls || has_cargo(call))
+        moved |= take_turn(call);
+    for (int kind = 0; kind < HSMQ_CHANNELS; kind++)
+        moved |= call->polls[kind] && read_links(call, kind);
+    /* A rank that has claimed tasks should not have to wait for our next batch. */
+    if (polls && outboxes->deadline == 0 && hsmq_outboxes_send(outboxes, false) && has_cargo(call))
+        take_turn(call);
+    if (!waits)
+        hsmq_exchange_count(&call->worker->nanoseconds, hsmq_clock_nanoseconds() - call->now);
     return moved;
 }
 
 /* A chance that the user has set applies to every batch. */
-static void plan_skips(const hsmq_exchange *exchange, hsmq_desk *desk, uint64_t now, bool dry)
+static void plan_skips(const visit *call)
 {
-    if (dry || now - desk->outboxes.now > LOOK_NS * 3 / 2 || exchange->config.knobs.remote_prob > 0)
-        desk->skips = 0;
-    else if (now - desk->outboxes.now < LOOK_NS * 2 / 3)
-        desk->skips = HSMQ_MIN_OF(desk->skips + 1, MOST_SKIPS);
-    desk->skips_left = desk->skips;
+    hsmq_exchange_worker *worker = call->worker;
+    uint64_t elapsed = call->now - worker->outboxes.now;
+    if (call->role != HSMQ_ROLE_BUSY || elapsed > LOOK_NS * 3 / 2 ||
+        call->exchange->config.knobs.remote_prob > 0)
+        worker->skips = 0;
+    else if (elapsed < LOOK_NS * 2 / 3)
+        worker->skips = HSMQ_MIN_OF(worker->skips + 1, MOST_SKIPS);
+    worker->skips_left = worker->skips;
 }
 
-hsmq_turn_result hsmq_exchange_turn(hsmq_exchange *exchange, unsigned worker, bool dry)
+hsmq_turn_result hsmq_exchange_turn(hsmq_exchange *exchange, unsigned index, hsmq_role role)
 {
-    hsmq_desk *desk = &exchange->desks[worker];
-    if (desk->skips_left > 0 && !dry && desk->outboxes.deadline != 0) {
-        desk->skips_left--;
+    hsmq_exchange_worker *worker = &exchange->workers[index];
+    if (worker->skips_left > 0 && role == HSMQ_ROLE_BUSY && worker->outboxes.deadline != 0) {
+        worker->skips_left--;
         return HSMQ_TURN_QUIET;
     }
-    const hsmq_channel *channels = exchange->network.channels;
-    uint64_t now = hsmq_clock_nanoseconds();
-    plan_skips(exchange, desk, now, dry);
-    bool stopping = is_stopping(exchange), moved = false;
-    if (stopping)
-        add(&desk->received, hsmq_outboxes_drop(&desk->outboxes));
-    /* Worker 0 looks for the end even if others do all the polling, as they may not call MPI. */
-    if (hsmq_outboxes_due(&desk->outboxes, now, dry) || (dry && worker == 0) ||
-        needs_visit(desk, &channels[HSMQ_NEAR], now, dry) ||
-        needs_visit(desk, &channels[HSMQ_FAR], now, dry)) {
-        hsmq_visit visit = {
-            .worker = worker, .now = now, .dry = dry, .stopping = stopping, .inbox = &desk->inbox};
-        moved = take_turn(exchange, &visit);
-    }
+    visit call = {
+        .exchange = exchange, .worker = worker, .role = role, .now = hsmq_clock_nanoseconds()};
+    plan_skips(&call);
+    if (hsmq_exchange_is_stopping(exchange))
+        hsmq_exchange_count(&worker->received, hsmq_outboxes_drop(&worker->outboxes));
+    bool moved = talk(&call);
     if (is_over(exchange))
         return HSMQ_TURN_OVER;
-    if (desk->outboxes.congested)
+    if (worker->outboxes.congested)
         return moved ? HSMQ_TURN_DRAINING : HSMQ_TURN_CONGESTED;
     return moved ? HSMQ_TURN_ACTIVE : HSMQ_TURN_QUIET;
 }

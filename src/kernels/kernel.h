@@ -100,16 +100,21 @@ static inline void prefetch_to_write(const void *address)
 #endif
 }
 
-SPECIALISED void prefetch_arc(const hsmq_share *share, hsmq_weight_type type, uint64_t arc)
+SPECIALISED size_t weight_size(hsmq_weight_type type)
 {
     static const size_t sizes[] = {[HSMQ_WEIGHT_U8] = 1,
                                    [HSMQ_WEIGHT_U16] = 2,
                                    [HSMQ_WEIGHT_U32] = 4,
                                    [HSMQ_WEIGHT_I64] = 8,
                                    [HSMQ_WEIGHT_F64] = 8};
+    return sizes[type];
+}
+
+SPECIALISED void prefetch_arc(const hsmq_share *share, hsmq_weight_type type, uint64_t arc)
+{
     __builtin_prefetch(&share->heads[arc]);
     if (type != HSMQ_WEIGHT_UNIT)
-        __builtin_prefetch((const char *)share->weights + arc * sizes[type]);
+        __builtin_prefetch((const char *)share->weights + arc * weight_size(type));
 }
 
 #endif

@@ -18,10 +18,10 @@ typedef struct touched_blocks {
     _Alignas(64) _Atomic size_t count;
 } touched_blocks;
 
-/* For a rank's owned vertices and ghosts. False when out of memory; release it either way. */
-static inline bool touched_init(touched_blocks *set, const hsmq_share *share)
+/* False when out of memory; release it either way. */
+static inline bool touched_init(touched_blocks *set, size_t vertices)
 {
-    set->blocks = ((size_t)share->owned + share->ghosts) / TOUCHED_BLOCK + 1;
+    set->blocks = vertices / TOUCHED_BLOCK + 1;
     set->marks = calloc(set->blocks, sizeof *set->marks);
     set->list = hsmq_alloc(set->blocks, sizeof *set->list);
     atomic_init(&set->count, 0);

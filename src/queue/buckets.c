@@ -28,7 +28,8 @@ enum {
 typedef struct buckets {
     uint64_t base;  /* of the window; a multiple of its size */
     unsigned shift; /* log2 of the width */
-    unsigned least_shift;
+    unsigned least_shift, most_shift;
+    uint64_t limit; /* no bucket that starts beyond it is served */
     size_t size, capacity;
     hsmq_stock stock;
     hsmq_heap early;
@@ -149,11 +150,13 @@ static unsigned fitting_shift(const buckets *queue, size_t waiting)
 {
     size_t goal = HSMQ_MIN_OF(queue->slack, queue->size / LEAST_BUCKETS + 1) * queue->opened;
     size_t found = queue->served + waiting;
+    if (queue->shift > queue->most_shift)
+        return queue->most_shift;
     if (found > 2 * goal)
         return queue->shift -
                HSMQ_MIN_OF(highest_bit(found / goal), queue->shift - queue->least_shift);
     if (queue->opened >= SAMPLE_BUCKETS && 2 * found < goal && queue->debt == 0)
-        return HSMQ_MIN_OF(queue->shift + highest_bit(goal / (found + 1)), (unsigned)MAX_SHIFT);
+        return HSMQ_MIN_OF(queue->shift + highest_bit(goal / (found + 1)), queue->most_shift);
     return queue->shift;
 }
 
@@ -188,11 +191,15 @@ static size_t buckets_pop(void *self, uint64_t *tasks, size_t most)
 {
     buckets *queue = self;
     const size_t words = queue->stock.words;
-    size_t count = queue->early.size ? hsmq_heap_pop(&queue->early, tasks, most) : 0;
+    size_t count = 0;
+    while (count < most && queue->early.size && hsmq_heap_top(&queue->early) <= queue->limit)
+        count += hsmq_heap_pop(&queue->early, tasks + count * words, 1);
     queue->size -= count;
 
-    while (count < most && queue->size) {
+    while (count < most && queue->size && !queue->early.size) {
         size_t index = open_bucket(queue);
+        if (queue->base + ((uint64_t)index << queue->shift) > queue->limit)
+            break;
         hsmq_bin *bin = &queue->bins[index];
         size_t run = HSMQ_MIN_OF(hsmq_bin_run(bin, &queue->stock), (most - count) * words);
         memcpy(tasks + count * words, bin->front, run * sizeof *tasks);
@@ -262,6 +269,14 @@ static void buckets_set_slack(void *self, size_t tasks)
     ((buckets *)self)->slack = tasks;
 }
 
+static void buckets_restrain(void *self, uint64_t limit, uint64_t window)
+{
+    buckets *queue = self;
+    unsigned shift = HSMQ_MIN_OF(highest_bit(window), (unsigned)MAX_SHIFT);
+    queue->most_shift = HSMQ_MAX_OF(shift, queue->least_shift);
+    queue->limit = limit;
+}
+
 static void buckets_clear(void *self)
 {
     buckets *queue = self;
@@ -270,6 +285,7 @@ static void buckets_clear(void *self)
         mark_empty(queue, index);
     }
     queue->shift = queue->least_shift;
+    buckets_restrain(queue, HSMQ_NO_TOP, HSMQ_NO_TOP);
     queue->size = queue->early.size = queue->early_pushes = 0;
     queue->open = BINS;
     queue->opened = queue->served = queue->debt = 0;
@@ -308,4 +324,5 @@ const hsmq_queue_ops hsmq_bucket_queue = {
     .top = buckets_top,
     .size = buckets_size,
     .set_slack = buckets_set_slack,
+    .restrain = buckets_restrain,
 };

@@ -21,6 +21,10 @@ typedef struct hsmq_queue_ops {
 
     /* Optional. So many tasks in a row may be popped in any order, where that is faster. */
     void (*set_slack)(void *queue, size_t tasks);
+
+    /* Optional. Until a clear, pop stops at about `limit`, and so may give 0 from a queue that is
+     * not empty, but only if its top is beyond. Order is kept to within `window`. */
+    void (*restrain)(void *queue, uint64_t limit, uint64_t window);
 } hsmq_queue_ops;
 
 extern const hsmq_queue_ops hsmq_bucket_queue; /* in order up to the width of a bucket */

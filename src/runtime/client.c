@@ -20,33 +20,28 @@ static size_t spare(void *self, unsigned index, uint64_t *tasks, size_t most)
         return 0;
 
     const uint64_t *batch;
-    size_t given = 0, count;
-    while (given < most &&
-           (count = pool->sched_ops->pop(pool->schedulers[HSMQ_MOVABLE], index, &batch)) > 0) {
-        size_t going = HSMQ_MIN_OF(count, most - given);
-        memcpy(tasks + given * pool->words, batch, going * pool->options.task_size);
-        given += going;
-        if (going < count)
-            hsmq_worker_queue(worker, HSMQ_MOVABLE, batch + going * pool->words, count - going);
+    size_t dealt = 0, words = pool->words;
+    uint64_t *kept = tasks + most * words;
+    for (size_t count; dealt < 2 * most && (count = pool->sched_ops->pop(
+                                                pool->schedulers[HSMQ_MOVABLE], index, &batch));) {
+        for (; count > 0 && dealt < 2 * most; count--, dealt++, batch += words)
+            hsmq_task_copy((dealt % 2 ? tasks : kept) + dealt / 2 * words, batch, words);
+        if (count > 0)
+            hsmq_worker_queue(worker, HSMQ_MOVABLE, batch, count);
     }
-    return given;
+    if (dealt > 0)
+        hsmq_worker_queue(worker, HSMQ_MOVABLE, kept, (dealt + 1) / 2);
+    return dealt / 2;
 }
 
 static uint64_t top(void *self)
 {
-    const hsmq_pool *pool = self;
-    uint64_t best = HSMQ_NO_TOP;
-    for (unsigned i = 0; i < pool->worker_count; i++) {
-        uint64_t held = hsmq_tally_read(&pool->workers[i].top);
-        best = HSMQ_MIN_OF(best, held);
-    }
-    return best;
+    return hsmq_pool_top(self);
 }
 
 static bool idle(void *self)
 {
-    /* Pairs with the release by which a worker becomes idle, after its last post. */
-    return atomic_load_explicit(&((hsmq_pool *)self)->busy, memory_order_acquire) == 0;
+    return hsmq_pool_is_idle(self);
 }
 
 hsmq_exchange_client hsmq_pool_client(hsmq_pool *pool)

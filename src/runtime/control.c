@@ -11,7 +11,8 @@ void hsmq_report(hsmq_worker *worker, size_t stale, size_t wasted)
 
 void hsmq_report_work(hsmq_worker *worker, uint64_t work, uint64_t wasted)
 {
-    (void)wasted;
+    worker->reports = true;
+    worker->wasted_work += wasted;
     hsmq_tally_add(&worker->work, work);
 }
 

@@ -64,6 +64,7 @@ static void equip(void *argument, unsigned index)
     worker->index = index;
     worker->activity = HSMQ_EVENT_END;
     worker->slice = 1;
+    worker->work_rate = 1; /* until it is measured, any wait soon lifts the brake */
     hsmq_tally_set(&worker->top, HSMQ_NO_TOP);
     worker->state = hsmq_alloc_zeroed(1, pool->options.worker_state_size);
 
@@ -123,13 +124,21 @@ static hsmq_status connect_ranks(hsmq_pool *pool, hsmq_error *error)
             (size_t)sizes[0], (size_t)~sizes[1]);
 
     hsmq_exchange_config config = {.workers = pool->worker_count,
+                                   .seats = pool->seats,
                                    .words = pool->words,
                                    .seed = (uint64_t)context->rank,
                                    .knobs = context->runtime->settings.exchange,
                                    .client = hsmq_pool_client(pool),
                                    .bound = &pool->bound,
-                                   .stopping = &pool->stopping};
-    return hsmq_exchange_create(context, &config, &pool->exchange, error);
+                                   .stopping = &pool->stopping,
+                                   .has_movable = &pool->has_movable};
+    status = hsmq_exchange_create(context, &config, &pool->exchange, error);
+    if (status == HSMQ_OK && hsmq_exchange_uses_messages(pool->exchange) && context->rank == 0 &&
+        !context->runtime->advised)
+        hsmq_log(context, HSMQ_LOG_NOTE,
+                 "MPI cannot make a window for one-sided calls, so tasks travel as messages; Open "
+                 "MPI 4 over TCP has one with --mca osc sm,pt2pt, below MPI_THREAD_MULTIPLE");
+    return status;
 }
 
 hsmq_status hsmq_pool_create(hsmq_context *context, const hsmq_pool_options *options,

@@ -31,6 +31,10 @@ typedef struct hsmq_task_list {
 /* Written by one worker and read by any thread, so it needs no read-modify-write. */
 typedef _Atomic uint64_t hsmq_tally;
 
+typedef struct hsmq_effort {
+    uint64_t tasks, work, wasted;
+} hsmq_effort;
+
 struct hsmq_worker {
     alignas(HSMQ_CACHE_LINE) hsmq_lane lanes[HSMQ_LANES]; /* first, for the inline pushes */
     uint64_t *lane_starts[HSMQ_LANES];
@@ -43,12 +47,19 @@ struct hsmq_worker {
     bool queued;   /* some task, since the last run ended */
     bool in_batch; /* another pop would end the life of the tasks in hand */
     hsmq_event_kind activity;
-    size_t slice;      /* most tasks per call of the handler, so that a slow one returns often */
-    unsigned untimed;  /* batches to go until the handler is timed again */
-    bool reports;      /* the handler has called hsmq_report */
-    double waste;      /* the share of recent work that was wasted */
-    hsmq_stats judged; /* the counts when `waste` was last worked out */
+    size_t slice;       /* most tasks per call of the handler, so that a slow one returns often */
+    unsigned untimed;   /* batches to go until the handler is timed again */
+    bool reports;       /* the handler has called hsmq_report or hsmq_report_work */
+    hsmq_effort judged; /* when the waste was last worked out */
+    uint64_t wasted_work;
     hsmq_pace pace;
+
+    /* The brake's. */
+    bool restrained;     /* its schedulers have a limit */
+    double work_rate;    /* in a nanosecond */
+    double work_forgone; /* by waiting, and not yet told to the brake */
+    uint64_t brake_step; /* the work that is worth telling */
+
     hsmq_tally tasks, stale_tasks, wasted_tasks, work;
     hsmq_tally idle_time, network_time, held_time; /* in nanoseconds */
 
@@ -79,6 +90,12 @@ struct hsmq_pool {
     /* Read after every batch, and seldom written. */
     alignas(HSMQ_CACHE_LINE) atomic_bool stopping, over, has_movable;
     _Atomic uint64_t bound;
+
+    alignas(HSMQ_CACHE_LINE) struct {
+        _Atomic int64_t level;
+        alignas(HSMQ_CACHE_LINE) _Atomic uint64_t useful, wasted;
+    } brake;
+    alignas(HSMQ_CACHE_LINE) atomic_bool polled; /* by a worker that waits */
 
     /* Workers that may hold a task. At 0 the rank has none, as scheduler.h explains at `pop`. */
     alignas(HSMQ_CACHE_LINE) _Atomic unsigned busy;
@@ -126,7 +143,31 @@ void hsmq_worker_receive(hsmq_worker *worker, const uint64_t *tasks, size_t coun
 
 /* worker.c: one worker's part of a run. */
 void hsmq_worker_run(hsmq_worker *worker);
+
+/* waiting.c. The first is due after each call of the handler. The second idles until there may be a
+ * task, and is false once the run is over. The third waits until the brake lets a task go, and is
+ * false once the worker holds none. */
+void hsmq_worker_attend(hsmq_worker *worker);
+bool hsmq_worker_await_work(hsmq_worker *worker);
+bool hsmq_worker_await_brake(hsmq_worker *worker);
 void hsmq_worker_become_busy(hsmq_worker *worker);
+
+/* About the best priority that any worker holds. Any thread. */
+static inline uint64_t hsmq_pool_top(const hsmq_pool *pool)
+{
+    uint64_t best = HSMQ_NO_TOP;
+    for (unsigned i = 0; i < pool->worker_count; i++) {
+        uint64_t held = hsmq_tally_read(&pool->workers[i].top);
+        best = HSMQ_MIN_OF(best, held);
+    }
+    return best;
+}
+
+static inline bool hsmq_pool_is_idle(const hsmq_pool *pool)
+{
+    /* Pairs with the release by which a worker becomes idle, after its last post. */
+    return atomic_load_explicit(&pool->busy, memory_order_acquire) == 0;
+}
 
 /* client.c: what the exchange asks of a rank. */
 hsmq_exchange_client hsmq_pool_client(hsmq_pool *pool);

@@ -1,6 +1,6 @@
 /* One run of a pool, from its start to its figures; and loops on the same workers. */
 #include "comm/guard.h"
-#include "runtime/pool.h"
+#include "runtime/brake.h"
 #include "runtime/watchdog.h"
 
 enum {
@@ -26,7 +26,8 @@ hsmq_stats hsmq_pool_tally(const hsmq_pool *pool)
         stats.held_seconds += (double)hsmq_tally_read(&worker->held_time) * 1e-9;
     }
     if (pool->exchange) {
-        hsmq_exchange_traffic traffic = hsmq_exchange_received(pool->exchange);
+        hsmq_exchange_traffic traffic = hsmq_exchange_traffic_of(pool->exchange);
+        stats.network_seconds += (double)traffic.nanoseconds * 1e-9;
         stats.remote_tasks = traffic.tasks;
         stats.moved_tasks = traffic.moved_tasks;
         stats.remote_batches = traffic.batches;
@@ -119,11 +120,13 @@ static void reset(hsmq_pool *pool)
                                  &worker->held_time};
         for (size_t k = 0; k < HSMQ_COUNT_OF(tallies); k++)
             hsmq_tally_set(tallies[k], 0);
-        worker->judged = (hsmq_stats){0};
-        worker->waste = 0;
+        worker->judged = (hsmq_effort){0};
+        worker->wasted_work = worker->brake_step = 0;
         worker->pace.marks = worker->pace.next_mark = 0;
     }
     atomic_store_explicit(&pool->bound, HSMQ_NO_BOUND, memory_order_relaxed);
+    hsmq_brake_release(pool);
+    pool->brake.useful = pool->brake.wasted = 0;
     atomic_bool *flags[] = {&pool->stopping, &pool->stopped, &pool->timed_out, &pool->failed,
                             &pool->has_movable};
     for (size_t i = 0; i < HSMQ_COUNT_OF(flags); i++)

@@ -10,7 +10,7 @@
 typedef struct hsmq_runtime {
     hsmq_settings settings;
     hsmq_machine *machine;
-    bool advised; /* the hint on the use of cores is given once */
+    bool advised; /* the notes on cores and windows are given once */
     hsmq_observer *observer;
     void *observer_user;
     hsmq_stats totals; /* under the context's `runs_turn` */

@@ -15,12 +15,17 @@ typedef struct hsmq_standby {
     uint64_t since, tasks;
 } hsmq_standby;
 
+static inline bool hsmq_has_free_seat(const hsmq_pool *pool)
+{
+    return pool->seats == pool->worker_count ||
+           atomic_load_explicit(&pool->busy, memory_order_relaxed) < pool->seats;
+}
+
 /* Whether an idle worker should take up tasks that it sees. None depends on it: each task has a
  * busy worker, which will run it if nobody else does. */
 static inline bool hsmq_standby_ends(hsmq_standby *watch, const hsmq_pool *pool)
 {
-    if (pool->seats == pool->worker_count ||
-        atomic_load_explicit(&pool->busy, memory_order_relaxed) < pool->seats)
+    if (hsmq_has_free_seat(pool))
         return true;
     uint64_t now = hsmq_clock_nanoseconds();
     if (watch->since && now - watch->since < HSMQ_STANDBY_NANOSECONDS)

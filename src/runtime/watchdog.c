@@ -58,7 +58,7 @@ static void bark(hsmq_watchdog *dog, double stalled)
 {
     hsmq_pool *pool = dog->pool;
     char holding[64] = "";
-    uint64_t top = hsmq_pool_client(pool).top(pool);
+    uint64_t top = hsmq_pool_top(pool);
     if (top != HSMQ_NO_TOP)
         (void)snprintf(holding, sizeof holding, ", the best at priority %" PRIu64, top);
     const char *exchange = ask_about_exchange(dog);

@@ -1,139 +1,18 @@
 /* The worker loop: take a batch, run it, pass on what it pushed, talk to other ranks. */
-#include "base/jitter.h"
+#include "runtime/brake.h"
 #include "runtime/events.h"
-#include "runtime/standby.h"
-#include "runtime/watchdog.h"
 
 #include <sched.h>
 
 enum {
-    JUDGED_TASKS = 1024, /* waste is worked out over so many */
-    TIMED_BATCHES = 16,  /* one in so many, as reading the clock costs as much as a task */
+    /* Waste is worked out over so many tasks, or once so much work is done or wasted. */
+    JUDGED_TASKS = 1024,
+    JUDGED_WORK = 4096,
+    JUDGED_WASTE = 1024,
+    TIMED_BATCHES = 16, /* one in so many, as reading the clock costs as much as a task */
     SLICE_NANOSECONDS = 200000,
-    SPIN_NANOSECONDS = 200000,
-    EXCHANGE_SPIN_NANOSECONDS = 2000000, /* longer, as other ranks cannot wake a sleeper */
-    LONGEST_NAP_NANOSECONDS = 1000000,
-    NAP_SHARE = 8, /* a nap adds at most about one part in so many to the wait */
     CROWDED_LEAD = 2
 };
-
-void hsmq_worker_become_busy(hsmq_worker *worker)
-{
-    /* A worker that loses its tasks to this one becomes idle only after it has seen that, through
-     * the scheduler's release and acquire. So the count cannot touch 0 in between. */
-    if (!worker->busy)
-        atomic_fetch_add_explicit(&worker->pool->busy, 1, memory_order_acq_rel);
-    worker->busy = true;
-    hsmq_jitter();
-}
-
-static void end_run(hsmq_pool *pool)
-{
-    hsmq_flag_set(&pool->over, true);
-    hsmq_bell_ring(&pool->ended);
-}
-
-static void become_idle(hsmq_worker *worker)
-{
-    hsmq_pool *pool = worker->pool;
-    hsmq_tally_set(&worker->top, HSMQ_NO_TOP);
-    hsmq_jitter();
-    worker->busy = false;
-    if (atomic_fetch_sub_explicit(&pool->busy, 1, memory_order_acq_rel) == 1 && !pool->exchange)
-        end_run(pool);
-}
-
-/* What is due between any two calls of the handler, and all the while a worker waits. */
-static hsmq_turn_result attend(hsmq_worker *worker, bool dry)
-{
-    hsmq_pool *pool = worker->pool;
-    if (worker->index == 0)
-        hsmq_pool_supervise(pool);
-    if (!pool->exchange)
-        return HSMQ_TURN_QUIET;
-
-    if (!dry)
-        hsmq_announce(worker, HSMQ_EVENT_EXCHANGE);
-    hsmq_turn_result result = hsmq_exchange_turn(pool->exchange, worker->index, dry);
-    if (result == HSMQ_TURN_OVER)
-        end_run(pool);
-    if (worker->arrivals.count)
-        hsmq_lanes_flush(worker);
-    return result;
-}
-
-/* Waits a little: the longer the wait has lasted, the less it may cost. */
-static void pause_after(hsmq_worker *worker, uint64_t waited, bool may_sleep_soon)
-{
-    hsmq_pool *pool = worker->pool;
-    if (waited < (may_sleep_soon ? SPIN_NANOSECONDS : EXCHANGE_SPIN_NANOSECONDS)) {
-        hsmq_spin(pool->crowded);
-        return;
-    }
-    if (worker->index == 0)
-        hsmq_watchdog_answer(pool);
-    unsigned rings = hsmq_bell_rings(&pool->ended);
-    if (!hsmq_flag(&pool->over))
-        hsmq_bell_sleep(&pool->ended, rings,
-                        HSMQ_MIN_OF(waited / NAP_SHARE, (uint64_t)LONGEST_NAP_NANOSECONDS));
-}
-
-static bool has_moved(hsmq_turn_result result)
-{
-    return result != HSMQ_TURN_QUIET && result != HSMQ_TURN_CONGESTED;
-}
-
-static bool is_backed_up(hsmq_turn_result result)
-{
-    return result == HSMQ_TURN_CONGESTED || result == HSMQ_TURN_DRAINING;
-}
-
-/* A full ring holds the worker back, but it goes on receiving, so two such never deadlock. */
-static void attend_until_clear(hsmq_worker *worker)
-{
-    uint64_t since = 0;
-    for (hsmq_turn_result result; HSMQ_UNLIKELY(is_backed_up(result = attend(worker, false)));) {
-        uint64_t now = hsmq_clock_nanoseconds();
-        if (since == 0 || has_moved(result))
-            since = now;
-        pause_after(worker, now - since, false);
-    }
-}
-
-static bool sees_work(const hsmq_worker *worker)
-{
-    const hsmq_pool *pool = worker->pool;
-    if (hsmq_flag(&pool->stopping))
-        return false;
-    return pool->sched_ops->has_work(pool->schedulers[HSMQ_OWNED], worker->index) ||
-           (hsmq_flag(&pool->has_movable) &&
-            pool->sched_ops->has_work(pool->schedulers[HSMQ_MOVABLE], worker->index));
-}
-
-/* Idles until there may be a task, or, returning false, until the run is over. */
-static bool await_work(hsmq_worker *worker)
-{
-    hsmq_pool *pool = worker->pool;
-    hsmq_announce(worker, HSMQ_EVENT_IDLE);
-    become_idle(worker);
-
-    uint64_t start = hsmq_clock_nanoseconds(), since = start;
-    uint64_t idle_before = hsmq_tally_read(&worker->idle_time);
-    hsmq_standby standby = {0};
-    while (!hsmq_flag(&pool->over)) {
-        hsmq_tally_set(&worker->idle_time, idle_before + hsmq_clock_nanoseconds() - start);
-        if (has_moved(attend(worker, true)))
-            since = hsmq_clock_nanoseconds();
-        if (worker->busy || (sees_work(worker) && hsmq_standby_ends(&standby, pool))) {
-            hsmq_worker_become_busy(worker);
-            return true;
-        }
-        bool needed = pool->exchange &&
-                      (worker->index == 0 || hsmq_exchange_holds(pool->exchange, worker->index));
-        pause_after(worker, hsmq_clock_nanoseconds() - since, !needed);
-    }
-    return false;
-}
 
 static size_t take(hsmq_worker *worker, const uint64_t **tasks)
 {
@@ -156,7 +35,7 @@ static void handle(hsmq_worker *worker, const uint64_t *tasks, size_t count)
 {
     const hsmq_pool *pool = worker->pool;
     bool timed = worker->untimed-- == 0;
-    uint64_t start = timed ? hsmq_clock_nanoseconds() : 0;
+    uint64_t start = timed ? hsmq_clock_nanoseconds() : 0, work = hsmq_tally_read(&worker->work);
 
     hsmq_announce_tasks(worker, HSMQ_EVENT_WORK, tasks, count, false);
     pool->options.handler(worker, tasks, count, pool->options.user);
@@ -166,6 +45,8 @@ static void handle(hsmq_worker *worker, const uint64_t *tasks, size_t count)
     if (timed) {
         uint64_t spent = hsmq_clock_nanoseconds() - start + 1;
         worker->slice = count * SLICE_NANOSECONDS / spent + 1;
+        work = hsmq_tally_read(&worker->work) - work;
+        worker->work_rate = (double)HSMQ_MAX_OF(work, count) / (double)spent;
         worker->untimed = spent > SLICE_NANOSECONDS / 4 ? 0 : TIMED_BATCHES;
     }
     hsmq_lanes_flush(worker);
@@ -182,30 +63,39 @@ static void run_batch(hsmq_worker *worker, const uint64_t *tasks, size_t count)
         tasks += slice * pool->words;
         count -= slice;
         worker->in_batch = count > 0;
-        attend_until_clear(worker);
+        hsmq_worker_attend(worker);
     } while (count > 0 && !hsmq_flag(&pool->stopping));
     worker->in_batch = false;
+}
+
+/* Without hsmq_report_work, each task that was not stale is a unit of work. */
+static hsmq_effort effort_of(const hsmq_worker *worker)
+{
+    uint64_t tasks = hsmq_tally_read(&worker->tasks), work = hsmq_tally_read(&worker->work);
+    if (work > 0)
+        return (hsmq_effort){tasks, work, worker->wasted_work};
+    return (hsmq_effort){tasks, tasks - HSMQ_MIN_OF(hsmq_tally_read(&worker->stale_tasks), tasks),
+                         hsmq_tally_read(&worker->wasted_tasks)};
 }
 
 static void judge_waste(hsmq_worker *worker)
 {
     const hsmq_pool *pool = worker->pool;
-    hsmq_stats *then = &worker->judged;
-    uint64_t tasks = hsmq_tally_read(&worker->tasks);
-    if (!worker->reports || tasks - then->tasks < JUDGED_TASKS)
+    hsmq_effort now = effort_of(worker), then = worker->judged;
+    uint64_t work = now.work - HSMQ_MIN_OF(then.work, now.work);
+    uint64_t wasted = now.wasted - HSMQ_MIN_OF(then.wasted, now.wasted);
+    uint64_t enough =
+        worker->restrained ? HSMQ_MIN_OF(worker->brake_step, (uint64_t)JUDGED_WORK) : JUDGED_WORK;
+    if (now.tasks - then.tasks < JUDGED_TASKS && work < enough && wasted < JUDGED_WASTE)
         return;
-    uint64_t stale = hsmq_tally_read(&worker->stale_tasks);
-    uint64_t wasted = hsmq_tally_read(&worker->wasted_tasks);
-    double ran = (double)(tasks - then->tasks) - (double)(stale - then->stale_tasks);
-    double waste = (double)(wasted - then->wasted_tasks) / HSMQ_MAX_OF(ran, 1);
-    worker->waste = HSMQ_MIN_OF(waste, 1);
-    then->tasks = tasks;
-    then->stale_tasks = stale;
-    then->wasted_tasks = wasted;
+    worker->judged = now;
+    hsmq_brake_weigh(worker, work, wasted);
+    hsmq_brake_apply(worker, HSMQ_NO_TOP);
 
+    double waste = (double)HSMQ_MIN_OF(wasted, work) / (double)HSMQ_MAX_OF(work, 1);
     for (int kind = 0; kind < HSMQ_TASK_KINDS && pool->sched_ops->adapt; kind++)
         if (pool->schedulers[kind])
-            pool->sched_ops->adapt(pool->schedulers[kind], worker->index, worker->waste);
+            pool->sched_ops->adapt(pool->schedulers[kind], worker->index, waste);
 }
 
 /* Where workers take turns at a core, the one with the best tasks should have it. */
@@ -215,9 +105,9 @@ static void keep_pace(hsmq_worker *worker)
     if (!pool->crowded || !hsmq_pace_mark(&worker->pace, hsmq_tally_read(&worker->tasks),
                                           hsmq_tally_read(&worker->top)))
         return;
-    uint64_t best = hsmq_pool_client(pool).top(pool);
+    uint64_t best = hsmq_pool_top(pool);
     if (pool->exchange) {
-        uint64_t peers = hsmq_exchange_peers_top(pool->exchange);
+        uint64_t peers = hsmq_exchange_peers_top(pool->exchange, 0);
         best = HSMQ_MIN_OF(best, peers);
     }
     if (hsmq_pace_leads(&worker->pace, CROWDED_LEAD, best))
@@ -227,11 +117,14 @@ static void keep_pace(hsmq_worker *worker)
 static void run_until_dry(hsmq_worker *worker)
 {
     const uint64_t *tasks;
-    for (size_t count; (count = take(worker, &tasks)) > 0;) {
-        run_batch(worker, tasks, count);
-        judge_waste(worker);
-        keep_pace(worker);
-    }
+    do {
+        for (size_t count; (count = take(worker, &tasks)) > 0;) {
+            run_batch(worker, tasks, count);
+            if (worker->reports)
+                judge_waste(worker);
+            keep_pace(worker);
+        }
+    } while (worker->restrained && hsmq_worker_await_brake(worker));
 }
 
 void hsmq_worker_run(hsmq_worker *worker)
@@ -240,8 +133,8 @@ void hsmq_worker_run(hsmq_worker *worker)
     hsmq_lanes_flush(worker);
     if (worker->queued)
         run_until_dry(worker);
-    while (await_work(worker))
+    while (hsmq_worker_await_work(worker))
         run_until_dry(worker);
-    worker->queued = false;
+    worker->queued = worker->restrained = false;
     hsmq_announce(worker, HSMQ_EVENT_END);
 }

@@ -65,6 +65,12 @@ typedef struct hsmq_sched_ops {
     /* Optional. The share of recent work that was wasted, from 0 to 1. */
     void (*adapt)(void *self, unsigned worker, double waste);
 
+    /* Optional, as a pair. From now on, until a clear, this worker is to get only tasks up to about
+     * `limit`, in order to within `window`. HSMQ_NO_TOP lifts both. While it has a limit, it is not
+     * 0 from pop but false from `holds` on which termination rests. */
+    void (*restrain)(void *self, unsigned worker, uint64_t limit, uint64_t window);
+    bool (*holds)(void *self, unsigned worker);
+
     /* Optional. Batches that this worker has taken from others since the last clear. */
     uint64_t (*steals)(void *self, unsigned worker);
 } hsmq_sched_ops;

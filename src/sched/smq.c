@@ -12,6 +12,11 @@
 
 #include <stdalign.h>
 
+enum {
+    RECENT_TASKS = 256,
+    THIN_QUEUE = 256
+};
+
 typedef struct smq_worker {
     alignas(HSMQ_CACHE_LINE) hsmq_steal_buffer buffer;
     atomic_bool begged; /* by a thief that had nothing else to do */
@@ -22,8 +27,11 @@ typedef struct smq_worker {
     size_t offered;
     uint64_t *hand; /* tasks that it has taken, and runs before any others */
     size_t hand_next, hand_end;
-    size_t stride; /* the most that its next batch may hold */
-    hsmq_smq_tuning tuning;
+    size_t stride;         /* the most that its next batch may hold */
+    uint64_t limit;        /* it starts no batch beyond this priority */
+    size_t pushed, handed; /* lately */
+    hsmq_smq_tuning usual, thinned;
+    const hsmq_smq_tuning *tuning; /* one of those */
     hsmq_victims victims;
     hsmq_random random;
     uint64_t steals;
@@ -66,7 +74,7 @@ static void set_stride(const smq *sched, smq_worker *me)
         atomic_store_explicit(&me->begged, false, memory_order_relaxed);
         me->stride = 1;
     } else {
-        me->stride = HSMQ_MIN_OF(me->stride + 1, me->tuning.batch.most);
+        me->stride = HSMQ_MIN_OF(me->stride + 1, me->tuning->batch.most);
     }
 }
 
@@ -74,41 +82,48 @@ static void renew_offer(const smq *sched, smq_worker *me)
 {
     if (sched->config.workers == 1 || hsmq_steal_buffer_full(&me->buffer))
         return;
-    size_t parts = me->stride == 1 ? me->tuning.begged_portions : me->tuning.portions;
-    size_t most = portion(sched, me, me->tuning.offer, parts);
+    size_t parts = me->stride == 1 ? me->tuning->begged_portions : me->tuning->portions;
+    size_t most = portion(sched, me, me->tuning->offer, parts);
     me->offered = sched->queue_ops->pop(me->queue, me->offer, most);
     if (me->offered)
         hsmq_steal_buffer_fill(&me->buffer, me->offer, me->offered * sched->config.words);
 }
 
-static size_t reclaim(smq_worker *me)
+static size_t reclaim(const smq *sched, smq_worker *me, size_t in_hand)
 {
     if (!hsmq_steal_buffer_reclaim(&me->buffer))
         return 0;
-    uint64_t *reclaimed = me->offer;
-    me->offer = me->hand;
-    me->hand = reclaimed;
+    size_t words = sched->config.words;
+    memcpy(me->hand + in_hand * words, me->offer, me->offered * words * sizeof *me->offer);
     return me->offered;
 }
 
 /* A batch always starts with the offer: one better task in the queue must not let a whole batch of
  * worse ones overtake it. */
-static size_t take_own(const smq *sched, smq_worker *me)
+static size_t take_own(const smq *sched, smq_worker *me, size_t in_hand)
 {
-    size_t count = 0;
-    if (hsmq_steal_buffer_full(&me->buffer) &&
+    size_t count = in_hand;
+    if (hsmq_steal_buffer_full(&me->buffer) && me->offer[0] <= me->limit &&
         (me->stride > 1 || me->offer[0] <= sched->queue_ops->top(me->queue)))
-        count = reclaim(me);
-    size_t most = portion(sched, me, me->tuning.batch, me->tuning.portions);
+        count += reclaim(sched, me, count);
+    size_t most = portion(sched, me, me->tuning->batch, me->tuning->portions);
     most = HSMQ_MIN_OF(most, me->stride);
     if (count < most)
         count +=
             sched->queue_ops->pop(me->queue, me->hand + count * sched->config.words, most - count);
-    return count;
+    return count - in_hand;
+}
+
+static bool is_tempting(const smq_worker *me, const smq_worker *victim)
+{
+    return hsmq_steal_buffer_full(&victim->buffer) &&
+           (me->limit == HSMQ_NO_TOP || hsmq_steal_buffer_top(&victim->buffer) <= me->limit);
 }
 
 static size_t steal(const smq *sched, smq_worker *me, smq_worker *victim)
 {
+    if (!is_tempting(me, victim))
+        return 0;
     size_t words = hsmq_steal_buffer_steal(&victim->buffer, me->hand);
     if (words == 0)
         return 0;
@@ -125,10 +140,8 @@ static size_t steal_if_better(const smq *sched, smq_worker *me)
 
 static size_t steal_from_anyone(const smq *sched, smq_worker *me)
 {
-    unsigned workers = sched->config.workers;
-    unsigned first = hsmq_victims_pick(&me->victims, &me->random);
-    for (unsigned i = 0; i < workers; i++) {
-        smq_worker *victim = &sched->workers[(first + i) % workers];
+    for (hsmq_tour tour = hsmq_victims_tour(&me->random); tour.step < me->victims.count;) {
+        smq_worker *victim = &sched->workers[hsmq_victims_next(&me->victims, &tour)];
         size_t count = steal(sched, me, victim);
         if (count) {
             atomic_store_explicit(&victim->begged, true, memory_order_relaxed);
@@ -143,19 +156,42 @@ static size_t take(const smq *sched, smq_worker *me)
 {
     bool alone = sched->config.workers == 1;
     size_t count = 0;
-    if (!alone && hsmq_random_chance(&me->random, me->tuning.steal_prob))
+    if (!alone && hsmq_random_chance(&me->random, me->tuning->steal_prob))
         count = steal_if_better(sched, me);
-    if (count == 0)
-        count = take_own(sched, me);
+    if (count == 0 || me->tuning->tops_up)
+        count += take_own(sched, me, count);
     if (count == 0 && !alone)
         count = steal_from_anyone(sched, me);
     return count;
+}
+
+static void retune(const smq *sched, smq_worker *me, const hsmq_smq_tuning *tuning)
+{
+    me->tuning = tuning;
+    if (sched->queue_ops->set_slack)
+        sched->queue_ops->set_slack(me->queue, tuning->slack);
+}
+
+/* Tasks that fan out are costly enough alone, and running many early would waste much. */
+static void choose_tuning(const smq *sched, smq_worker *me)
+{
+    if (me->handed > RECENT_TASKS) {
+        me->handed /= 2;
+        me->pushed /= 2;
+    }
+    bool thin =
+        me->pushed < me->handed + me->handed / 2 && sched->queue_ops->size(me->queue) < THIN_QUEUE;
+    const hsmq_smq_tuning *fitting = thin ? &me->thinned : &me->usual;
+    if (fitting != me->tuning)
+        retune(sched, me, fitting);
 }
 
 static size_t smq_pop(void *self, unsigned worker, const uint64_t **tasks)
 {
     const smq *sched = self;
     smq_worker *me = &sched->workers[worker];
+    if (me->thinned.tops_up)
+        choose_tuning(sched, me);
     set_stride(sched, me);
     if (me->hand_next == me->hand_end) {
         me->hand_next = 0;
@@ -166,12 +202,14 @@ static size_t smq_pop(void *self, unsigned worker, const uint64_t **tasks)
     size_t count = HSMQ_MIN_OF(me->hand_end - me->hand_next, me->stride);
     *tasks = me->hand + me->hand_next * sched->config.words;
     me->hand_next += count;
+    me->handed += count;
     return count;
 }
 
 static bool smq_push(void *self, unsigned worker, const uint64_t *tasks, size_t count)
 {
     const smq *sched = self;
+    sched->workers[worker].pushed += count;
     return sched->queue_ops->push(sched->workers[worker].queue, tasks, count);
 }
 
@@ -188,16 +226,32 @@ static bool smq_has_work(void *self, unsigned worker)
     const smq *sched = self;
     const smq_worker *me = &sched->workers[worker];
     for (unsigned i = 0; i < sched->config.workers; i++)
-        if (hsmq_steal_buffer_full(&sched->workers[i].buffer))
+        if (is_tempting(me, &sched->workers[i]))
             return true;
-    return me->hand_next < me->hand_end || sched->queue_ops->size(me->queue) > 0;
+    return me->hand_next < me->hand_end ||
+           (sched->queue_ops->size(me->queue) > 0 && sched->queue_ops->top(me->queue) <= me->limit);
 }
 
-static void retune(const smq *sched, smq_worker *me, hsmq_smq_tuning tuning)
+static void smq_restrain(void *self, unsigned worker, uint64_t limit, uint64_t window)
 {
-    me->tuning = tuning;
-    if (sched->queue_ops->set_slack)
-        sched->queue_ops->set_slack(me->queue, tuning.slack);
+    const smq *sched = self;
+    sched->workers[worker].limit = limit;
+    sched->queue_ops->restrain(sched->workers[worker].queue, limit, window);
+}
+
+static bool smq_holds(void *self, unsigned worker)
+{
+    const smq *sched = self;
+    const smq_worker *me = &sched->workers[worker];
+    return me->hand_next < me->hand_end || sched->queue_ops->size(me->queue) > 0 ||
+           hsmq_steal_buffer_full(&me->buffer);
+}
+
+static void adopt(const smq *sched, smq_worker *me, hsmq_smq_tuning usual, double waste)
+{
+    me->usual = usual;
+    me->thinned = sched->adaptive ? hsmq_smq_thinned(usual, &sched->config, waste) : usual;
+    retune(sched, me, &me->usual);
 }
 
 static void smq_adapt(void *self, unsigned worker, double waste)
@@ -209,7 +263,7 @@ static void smq_adapt(void *self, unsigned worker, double waste)
     shared += (waste - shared) / (2.0 * sched->config.workers);
     atomic_store_explicit(&sched->waste, shared, memory_order_relaxed);
     size_t queued = sched->queue_ops->size(me->queue);
-    retune(sched, me, hsmq_smq_adapted(me->tuning, &sched->config, shared, queued));
+    adopt(sched, me, hsmq_smq_adapted(me->usual, &sched->config, shared, queued), shared);
 }
 
 static uint64_t smq_steals(void *self, unsigned worker)
@@ -224,7 +278,9 @@ static void restart(const smq *sched, smq_worker *me)
     me->hand_next = me->hand_end = 0;
     me->stride = sched->first_tuning.batch.usual;
     me->steals = 0;
-    retune(sched, me, sched->first_tuning);
+    me->limit = HSMQ_NO_TOP;
+    me->pushed = me->handed = 0;
+    adopt(sched, me, sched->first_tuning, 0);
 }
 
 static void smq_clear(void *self)
@@ -250,12 +306,12 @@ static bool smq_attach(void *self, unsigned worker)
         sched->queue_ops->create(config->words, config->tag_bits, hsmq_random_next(&me->random));
     me->buffer.slots = hsmq_alloc_zeroed(words, sizeof *me->buffer.slots);
     me->offer = hsmq_alloc(words, sizeof *me->offer);
-    me->hand = hsmq_alloc(words, sizeof *me->hand);
+    me->hand = hsmq_alloc(2 * words, sizeof *me->hand); /* another's offer, and its own */
     if (!me->queue || !me->buffer.slots || !me->offer || !me->hand)
         return false;
     restart(sched, me);
     return hsmq_victims_init(&me->victims, config->nodes, config->workers, worker, false,
-                             me->tuning.numa_k);
+                             me->tuning->numa_k);
 }
 
 static void smq_destroy(void *self)
@@ -310,6 +366,7 @@ static void *create_on_skiplists(const hsmq_sched_config *config)
     .attach = smq_attach, .destroy = smq_destroy, .clear = smq_clear, .push = smq_push,            \
     .pop = smq_pop, .top = smq_top, .has_work = smq_has_work, .steals = smq_steals
 
-const hsmq_sched_ops hsmq_smq_ops = {SMQ_PROTOCOL, .create = create_on_buckets, .adapt = smq_adapt};
+const hsmq_sched_ops hsmq_smq_ops = {SMQ_PROTOCOL, .create = create_on_buckets, .adapt = smq_adapt,
+                                     .restrain = smq_restrain, .holds = smq_holds};
 const hsmq_sched_ops hsmq_smq_heap_ops = {SMQ_PROTOCOL, .create = create_on_heaps};
 const hsmq_sched_ops hsmq_smq_skiplist_ops = {SMQ_PROTOCOL, .create = create_on_skiplists};

@@ -2,8 +2,9 @@
 
 #define PAPER_STEAL_PROB 0.125
 #define PAPER_NUMA_K 8.0
-#define TOLERATED_WASTE 0.05
 #define SLIGHT_WASTE 0.025
+#define TOLERATED_WASTE 0.05
+#define WASTE_OF_MANY 0.15 /* which they put up with for the sake of their batches */
 
 enum {
     PAPER_STEAL_SIZE = 4,
@@ -14,6 +15,7 @@ enum {
         512, /* tasks on offer wait out of order, so only a very long queue offers more */
     STEAL_PROB_RANGE = 32, /* more stealing than so many times the least saves no more work */
     MOST_BEGGED_PORTIONS = 32,
+    SEVERAL_WORKERS = 8,
     MANY_WORKERS = 16
 };
 
@@ -70,7 +72,7 @@ hsmq_smq_tuning hsmq_smq_first_tuning(const hsmq_sched_config *config)
                              .numa_k = PAPER_NUMA_K,
                              .offer = {STEAL_SIZE, batch, AMPLE_OFFERS},
                              .batch = {batch, batch, BATCH_RANGE * portions},
-                             .largest_batch = BATCH_RANGE * batch,
+                             .largest_batch = (size_t)BATCH_RANGE * BATCH,
                              .slack = batch};
     return overridden(first, &config->knobs);
 }
@@ -86,5 +88,20 @@ hsmq_smq_tuning hsmq_smq_adapted(hsmq_smq_tuning tuning, const hsmq_sched_config
     else
         tuning.steal_prob = HSMQ_MAX_OF(tuning.steal_prob / 2, least);
     tuning.batch.most = tuning.batch.usual * (waste < SLIGHT_WASTE ? BATCH_RANGE : 1);
+    return overridden(tuning, &config->knobs);
+}
+
+hsmq_smq_tuning hsmq_smq_thinned(hsmq_smq_tuning tuning, const hsmq_sched_config *config,
+                                 double waste)
+{
+    if (running(config) < SEVERAL_WORKERS)
+        return tuning;
+    bool wasteful = waste > WASTE_OF_MANY;
+    tuning.portions = tuning.begged_portions = wasteful ? 4 : 2;
+    tuning.steal_prob = HSMQ_MIN_OF(tuning.steal_prob, wasteful ? 1.0 : 0.5);
+    tuning.offer.usual = STEAL_SIZE / 2;
+    tuning.batch.usual = tuning.slack = BATCH;
+    tuning.batch.most = HSMQ_MAX_OF(tuning.batch.most, (size_t)BATCH);
+    tuning.tops_up = true;
     return overridden(tuning, &config->knobs);
 }

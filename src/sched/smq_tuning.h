@@ -15,6 +15,7 @@ typedef struct hsmq_smq_tuning {
     size_t portions, begged_portions; /* a batch is at most one of so many parts of its queue */
     size_t slack;                     /* of the local queue */
     size_t largest_batch;             /* that either size can ever reach */
+    bool tops_up;                     /* stolen tasks with its own, to a whole batch */
 } hsmq_smq_tuning;
 
 hsmq_smq_tuning hsmq_smq_paper_tuning(const hsmq_sched_config *config);
@@ -25,5 +26,11 @@ hsmq_smq_tuning hsmq_smq_first_tuning(const hsmq_sched_config *config);
 /* Looser while little work is wasted, and stricter once much is or the queue is very long. */
 hsmq_smq_tuning hsmq_smq_adapted(hsmq_smq_tuning tuning, const hsmq_sched_config *config,
                                  double waste, size_t queued);
+
+/* For a queue that is short and does not grow, as when many workers share the frontier of a map.
+ * Each must then take much of its queue and offer little, or its batches would be too small to
+ * overlap their cache misses. */
+hsmq_smq_tuning hsmq_smq_thinned(hsmq_smq_tuning tuning, const hsmq_sched_config *config,
+                                 double waste);
 
 #endif

@@ -25,4 +25,22 @@ static inline unsigned hsmq_victims_pick(const hsmq_victims *victims, hsmq_rando
     return victims->members[victims->near + hsmq_random_below(random, far)];
 }
 
+/* A visit to every member, the near ones first, each kind from a place of chance. */
+typedef struct hsmq_tour {
+    unsigned start, step;
+} hsmq_tour;
+
+static inline hsmq_tour hsmq_victims_tour(hsmq_random *random)
+{
+    return (hsmq_tour){.start = hsmq_random_below(random, INT32_MAX)};
+}
+
+/* While `step` is below the victims' count. */
+static inline unsigned hsmq_victims_next(const hsmq_victims *victims, hsmq_tour *tour)
+{
+    unsigned step = tour->step++, far = victims->count - victims->near;
+    return victims->members[step < victims->near ? (tour->start + step) % victims->near
+                                                 : victims->near + (tour->start + step) % far];
+}
+
 #endif

@@ -1,7 +1,10 @@
 /* Each scenario on each shape of network, with tiny rings. HSMQ_TEST_ROUNDS repeats them all with
- * further seeds. The argument "funneled" lets only the main thread call MPI. */
+ * further seeds. The argument "funneled" lets only the main thread call MPI; "multiple" is the
+ * level at which Open MPI's pt2pt makes no window; "crowd" runs one scenario on 16 workers a rank.
+ */
 #include "base/assert.h"
 #include "comm/context.h"
+#include "runtime/pool.h"
 #include "tree.h"
 
 #include <pthread.h>
@@ -215,7 +218,8 @@ static void pools_run_side_by_side(void **state)
         skip();
     side sides[2];
     for (int i = 0; i < 2; i++) {
-        sides[i] = (side){.grown = {context, NULL, TREE_MIXED, 24, false}, .seed = ++seed};
+        sides[i] = (side){.grown = {.context = context, .kind = TREE_MIXED, .task_size = 24},
+                          .seed = ++seed};
         check(tree_create(&sides[i].grown, &sides[i].error), &sides[i].error);
     }
     pthread_t thread;
@@ -229,6 +233,39 @@ static void pools_run_side_by_side(void **state)
     }
 }
 
+/* None stands by, whatever the cores, and each must have had its share of tasks to send. */
+static void sixteen_workers_all_talk(void **state)
+{
+    (void)state;
+    enum {
+        WORKERS = 16,
+        TASKS = 20000
+    };
+    hsmq_error error;
+    set("threads", "16");
+    set("ring-size", "40");
+    tree grown = {.context = context, .kind = TREE_MIXED, .task_size = 24, .yields = true};
+    check(tree_create(&grown, &error), &error);
+    grown.pool->seats = WORKERS;
+    for (uint64_t all_ran = false; !all_ran;) {
+        tree_sums sums;
+        check(tree_run(&grown, ++seed, TASKS, &sums, &error), &error);
+        check_sums(sums, seed, TASKS);
+        all_ran = sums.workers == WORKERS;
+        check(hsmq_reduce(context, HSMQ_MIN, &all_ran, 1, &error), &error);
+    }
+    hsmq_pool_destroy(grown.pool);
+}
+
+static void tasks_travel_as_messages(void **state)
+{
+    (void)state;
+    tree grown = {.context = context, .task_size = 24};
+    assert_int_equal(tree_create(&grown, NULL), HSMQ_OK);
+    assert_true(hsmq_exchange_uses_messages(grown.pool->exchange));
+    hsmq_pool_destroy(grown.pool);
+}
+
 int main(int argc, char **argv)
 {
     const struct CMUnitTest tests[] = {
@@ -239,25 +276,34 @@ int main(int argc, char **argv)
         cmocka_unit_test(news_reaches_all_and_ends_with_its_run),
         cmocka_unit_test(pools_run_side_by_side),
     };
-    bool funneled = argc > 1 && strcmp(argv[1], "funneled") == 0;
+    const struct CMUnitTest in_a_crowd[] = {cmocka_unit_test(sixteen_workers_all_talk)};
+    const struct CMUnitTest without_windows[] = {cmocka_unit_test(tasks_travel_as_messages)};
+    const char *mode = argc > 1 ? argv[1] : "";
+    bool funneled = strcmp(mode, "funneled") == 0, multiple = strcmp(mode, "multiple") == 0;
+#if !defined(OMPI_MAJOR_VERSION) || OMPI_MAJOR_VERSION != 4
+    if (multiple)
+        return 77; /* other MPIs always make a window */
+#endif
     int provided;
-    if (funneled)
-        MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
+    if (funneled || multiple)
+        MPI_Init_thread(NULL, NULL, funneled ? MPI_THREAD_FUNNELED : MPI_THREAD_MULTIPLE,
+                        &provided);
     setenv("CMOCKA_TEST_ABORT", "1", 1); /* the other ranks would wait for one that failed */
     if (hsmq_context_create(&context, NULL) != HSMQ_OK)
         return EXIT_FAILURE;
 
     const char *rounds = getenv("HSMQ_TEST_ROUNDS");
-    int failures = 0;
+    int failures = multiple ? cmocka_run_group_tests(without_windows, NULL, NULL) : 0;
     for (long round = rounds ? strtol(rounds, NULL, 10) : 1; round > 0; round--) {
         for (size_t i = 0; i < sizeof shapes / sizeof *shapes; i++) {
             print_message("%s\n", shapes[i].name);
             adopt(&shapes[i]);
-            failures += cmocka_run_group_tests(tests, NULL, NULL);
+            failures += strcmp(mode, "crowd") == 0 ? cmocka_run_group_tests(in_a_crowd, NULL, NULL)
+                                                   : cmocka_run_group_tests(tests, NULL, NULL);
         }
     }
     hsmq_context_destroy(context);
-    if (funneled)
+    if (funneled || multiple)
         MPI_Finalize();
     return failures;
 }

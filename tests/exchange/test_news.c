@@ -1,5 +1,6 @@
-/* News in a row of three ranks, whose links are plain memory here. */
+/* News in a row of three ranks. */
 #include "exchange/news.h"
+#include "row.h"
 
 #include <setjmp.h>
 #include <stdarg.h>
@@ -7,18 +8,11 @@
 #include <cmocka.h>
 
 enum {
-    FAST, /* the links to the other two */
-    SLOW,
-    LINKS,
-    RING_WORDS = 16,
     BOUND = 7
 };
 
 typedef struct rank {
-    hsmq_network network;
-    hsmq_link links[LINKS];
-    hsmq_mailbox heard[LINKS];
-    uint64_t rings[LINKS][RING_WORDS];
+    row row;
     _Atomic uint64_t bound;
     atomic_bool stopping;
     hsmq_news news;
@@ -26,22 +20,16 @@ typedef struct rank {
 
 static void begin(rank *self)
 {
-    *self = (rank){
-        .network = {.links = self->links, .count = LINKS},
-        .bound = UINT64_MAX,
-        .news = {.network = &self->network, .bound = &self->bound, .stopping = &self->stopping}};
-    for (int i = 0; i < LINKS; i++)
-        self->links[i] = (hsmq_link){.channel = &self->network.channels[HSMQ_NEAR],
-                                     .in_row = true,
-                                     .heard = &self->heard[i],
-                                     .ring = {self->rings[i], RING_WORDS, 0}};
+    *self =
+        (rank){.bound = UINT64_MAX, .news = {&self->row.network, &self->bound, &self->stopping}};
+    row_open(&self->row, (hsmq_exchange_knobs)HSMQ_EXCHANGE_KNOBS_UNSET);
     hsmq_news_begin_run(&self->news);
 }
 
-static void hear_from_fast_peer(rank *self, hsmq_parcel_kind kind)
+static void hear_from_fast_peer(rank *self, hsmq_record_kind kind)
 {
-    uint64_t parcel[] = {hsmq_parcel_header(kind, 2), self->news.run, BOUND};
-    hsmq_news_hear(&self->news, &self->links[FAST], parcel);
+    uint64_t items[] = {self->news.run, BOUND};
+    hsmq_news_hear(&self->news, &self->row.links[FAST], &(hsmq_record){kind, 0, items, 2});
 }
 
 static void news_is_not_repeated_to_its_line(void **state)
@@ -49,24 +37,23 @@ static void news_is_not_repeated_to_its_line(void **state)
     (void)state;
     rank self;
     begin(&self);
-    hear_from_fast_peer(&self, HSMQ_PARCEL_BOUND);
-    hear_from_fast_peer(&self, HSMQ_PARCEL_STOP);
+    hear_from_fast_peer(&self, HSMQ_RECORD_BOUND);
+    hear_from_fast_peer(&self, HSMQ_RECORD_STOP);
     hsmq_news_spread(&self.news);
     assert_true(self.stopping);
     assert_int_equal(self.bound, BOUND);
-    assert_int_equal(self.links[FAST].ring.written + self.links[SLOW].ring.written, 0);
+    assert_int_equal(self.row.links[FAST].written + self.row.links[SLOW].written, 0);
 }
 
 /* The fast peer is in the same plight. If each left the slow one to the other, it would run on. */
-static void cross_news(rank *self, hsmq_parcel_kind kind)
+static void cross_news(rank *self, hsmq_record_kind kind)
 {
-    self->links[SLOW].ring.written = RING_WORDS;
+    self->row.links[SLOW].written = RING_WORDS;
     hsmq_news_spread(&self->news);
     hear_from_fast_peer(self, kind);
-    self->heard[SLOW].consumed = RING_WORDS;
+    row_read_all(&self->row, SLOW);
     hsmq_news_spread(&self->news);
-    assert_true(self->links[SLOW].ring.written > RING_WORDS);
-    assert_int_equal(hsmq_parcel_kind_of(self->rings[SLOW]), kind);
+    assert_int_equal(row_record(&self->row, SLOW, RING_WORDS).kind, kind);
 }
 
 static void crossing_stops_reach_a_rank_whose_rings_were_full(void **state)
@@ -75,7 +62,7 @@ static void crossing_stops_reach_a_rank_whose_rings_were_full(void **state)
     rank self;
     begin(&self);
     self.stopping = true;
-    cross_news(&self, HSMQ_PARCEL_STOP);
+    cross_news(&self, HSMQ_RECORD_STOP);
 }
 
 static void so_do_equal_bounds(void **state)
@@ -84,7 +71,7 @@ static void so_do_equal_bounds(void **state)
     rank self;
     begin(&self);
     self.bound = BOUND;
-    cross_news(&self, HSMQ_PARCEL_BOUND);
+    cross_news(&self, HSMQ_RECORD_BOUND);
 }
 
 int main(void)

@@ -11,50 +11,51 @@
 #include <cmocka.h>
 
 enum {
-    ITEM_WORDS = 3,
-    MOST_ITEMS = 9
+    LARGEST_RING = 32
 };
 
-/* Returns the next word that is expected. */
-static uint64_t read_piece(const uint64_t *parcel, size_t words, uint64_t expected)
+/* Moves the bytes that differ from `written` to `landed` in an order of chance, as a put may. The
+ * reader must see nothing before the last, and then the record whole. */
+static void land(hsmq_ring written, hsmq_ring landed, uint64_t position, const hsmq_record *sent,
+                 hsmq_random *random)
 {
-    const uint64_t *end = parcel + words;
-    for (; parcel < end; parcel += 1 + hsmq_parcel_words(parcel)) {
-        if (hsmq_parcel_kind_of(parcel) == HSMQ_PARCEL_PADDING)
-            continue;
-        assert_int_equal(hsmq_parcel_words(parcel) % ITEM_WORDS, 0);
-        for (size_t i = 1; i <= hsmq_parcel_words(parcel); i++)
-            assert_int_equal(parcel[i], expected++);
+    static uint64_t items[HSMQ_MOST_RECORD_WORDS];
+    const char *from = (const char *)written.words;
+    char *to = (char *)landed.words;
+    size_t bytes = written.size * sizeof(uint64_t);
+    hsmq_record seen;
+    while (memcmp(from, to, bytes) != 0) {
+        assert_false(hsmq_ring_read(landed, position, items, &seen));
+        size_t byte = hsmq_random_below(random, (uint32_t)bytes);
+        while (from[byte] == to[byte])
+            byte = (byte + 1) % bytes;
+        to[byte] = from[byte];
     }
-    assert_ptr_equal(parcel, end);
-    return expected;
+    assert_true(hsmq_ring_has_head(landed, position));
+    assert_true(hsmq_ring_read(landed, position, items, &seen));
+    assert_int_equal(seen.kind, sent->kind);
+    assert_int_equal(seen.top, sent->top);
+    assert_int_equal(seen.words, sent->words);
+    assert_memory_equal(seen.items, sent->items, sent->words * sizeof *items);
 }
 
-static void rings_of_every_size_wrap_without_loss(void **state)
+static void a_record_is_believed_only_once_every_byte_has_landed(void **state)
 {
     (void)state;
     hsmq_random random = hsmq_random_stream(1, 0);
-    for (size_t size = ITEM_WORDS + 1; size < 40; size++) {
-        hsmq_ring ring = {.slots = test_malloc(size * sizeof(uint64_t)), .size = size};
-        uint64_t consumed = 0, acknowledged = 0, produced = 0, expected = 0;
-        for (int step = 0; step < 2000; step++) {
-            uint64_t items[MOST_ITEMS * ITEM_WORDS];
-            size_t words = hsmq_random_below(&random, MOST_ITEMS + 1) * ITEM_WORDS;
-            for (size_t i = 0; i < words; i++)
-                items[i] = produced + i;
-            produced +=
-                hsmq_ring_write(&ring, acknowledged, HSMQ_PARCEL_TASKS, items, words, ITEM_WORDS);
-            if (hsmq_random_chance(&random, 0.5))
-                acknowledged = consumed;
-            if (hsmq_random_chance(&random, 0.5)) {
-                size_t readable = hsmq_ring_readable(size, ring.written, consumed);
-                expected = read_piece(ring.slots + consumed % size, readable, expected);
-                consumed += readable;
-            }
+    for (size_t size = 4; size <= LARGEST_RING; size *= 2) {
+        uint64_t written[LARGEST_RING] = {0}, landed[LARGEST_RING] = {0}, items[LARGEST_RING];
+        for (uint64_t position = 0; position < 200 * size;) {
+            /* Few values, so that stale words often look right. */
+            hsmq_record record = {
+                (hsmq_record_kind)hsmq_random_below(&random, 3), hsmq_random_below(&random, 2),
+                items, 1 + hsmq_random_below(&random, (uint32_t)size - HSMQ_RECORD_HEADER_WORDS)};
+            for (size_t i = 0; i < record.words; i++)
+                items[i] = hsmq_random_below(&random, 3);
+            hsmq_ring_write((hsmq_ring){written, size}, position, &record);
+            land((hsmq_ring){written, size}, (hsmq_ring){landed, size}, position, &record, &random);
+            position += HSMQ_RECORD_HEADER_WORDS + record.words;
         }
-        assert_in_range(produced - expected, 0, size);
-        assert_true(expected > 500);
-        test_free(ring.slots);
     }
 }
 
@@ -94,6 +95,7 @@ static void batches_follow_latency(void **state)
     (void)state;
     hsmq_tempo tempo = {.latency = HSMQ_LEAST_LATENCY,
                         .cost = HSMQ_LEAST_COST,
+                        .workers = 1,
                         .ring_words = 1 << 15,
                         .task_words = 1,
                         .knobs = HSMQ_EXCHANGE_KNOBS_UNSET};
@@ -104,7 +106,7 @@ static void batches_follow_latency(void **state)
 
     for (int i = 0; i < 200; i++)
         hsmq_tempo_estimate(&tempo.latency, 100000, HSMQ_LEAST_LATENCY);
-    assert_int_equal(hsmq_tempo_latency(&tempo), 100000);
+    assert_in_range(hsmq_tempo_latency(&tempo), 80000, 100000);
     assert_true(hsmq_tempo_batch(&tempo) >= 4 * batch && hsmq_tempo_age(&tempo, 1) >= 2 * age);
 
     tempo.knobs.remote_batch = 5;
@@ -124,7 +126,7 @@ static void no_wave_hides_the_failure_of_the_last(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(rings_of_every_size_wrap_without_loss),
+        cmocka_unit_test(a_record_is_believed_only_once_every_byte_has_landed),
         cmocka_unit_test(every_rank_is_two_steps_away),
         cmocka_unit_test(a_thousand_ranks_have_few_links),
         cmocka_unit_test(batches_follow_latency),

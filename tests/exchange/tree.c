@@ -2,6 +2,8 @@
 
 #include "base/random.h"
 
+#include <sched.h>
+
 enum {
     PRIORITY,
     NAME,
@@ -71,6 +73,8 @@ static void grow(hsmq_worker *worker, const void *tasks, size_t count, void *use
             push(worker, grown, priority, child_name(name, side),
                  child_size(name, task[SIZE], side));
     }
+    if (grown->yields)
+        sched_yield();
 }
 
 hsmq_status tree_create(tree *grown, hsmq_error *error)
@@ -94,6 +98,7 @@ hsmq_status tree_run(tree *grown, uint64_t seed, uint64_t size, tree_sums *sums,
         sums->tasks += part->tasks;
         sums->checksum += part->checksum;
         sums->faults += part->faults;
+        sums->workers += part->tasks > 0;
         *part = (tree_sums){0};
     }
     return status;

@@ -12,7 +12,8 @@ typedef enum tree_kind {
 
 typedef struct tree_sums {
     uint64_t tasks, checksum;
-    uint64_t faults; /* tasks that ran on the wrong rank or arrived damaged */
+    uint64_t faults;  /* tasks that ran on the wrong rank or arrived damaged */
+    uint64_t workers; /* that ran any */
 } tree_sums;
 
 typedef struct tree {
@@ -21,6 +22,7 @@ typedef struct tree {
     tree_kind kind;
     size_t task_size; /* at least 24 */
     bool depth_first;
+    bool yields; /* after each batch, so that workers mix who share a core */
 } tree;
 
 /* Collective. Makes the pool of a tree whose other members are set. */

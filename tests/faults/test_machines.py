@@ -27,6 +27,11 @@ class Machines(Case):
             result = run(*line, "--ring-size", 1 << 22, ranks=3, outer=small, code=None)
             self.assert_exact_or_explained(result, 1, "/dev/shm")
 
+    def test_a_site_names_a_one_sided_component(self):
+        for component in ("ucx", "rdma", "pt2pt", "sm"):
+            facts = report(*self.line, ranks=3, env={"OMPI_MCA_osc": component})
+            self.assertEqual(facts["distance_sum"], self.right)
+
     def test_one_rank_cannot_see_the_file(self):
         run("convert", self.graph, self.directory / "roads.hsg")
         for name in ("roads.gr", "roads.hsg"):

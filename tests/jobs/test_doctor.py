@@ -1,8 +1,9 @@
 """hsmq doctor on one host; tests/rigs has it between hosts."""
 
 import os
+import re
 
-from hsmq_test import Case, main, report, run
+from hsmq_test import ROOT, Case, main, report, run
 
 TWO_SOCKETS = {"HWLOC_SYNTHETIC": "package:2 numa:1 core:8 pu:2"}
 
@@ -34,6 +35,17 @@ class Doctor(Case):
         self.assertIn("overlap", facts["findings"][0])
         self.assertTrue(facts["rma_within_host"]["works"])
         self.assertNotIn("rma_between_hosts", facts)
+
+    def test_probes_the_very_calls_that_runs_make(self):
+        def one_sided_calls(*paths):
+            source = "".join(path.read_text() for path in paths)
+            return set(re.findall(
+                r"MPI_(R?(?:[Pp]ut|[Gg]et|[Aa]ccumulate|[Gg]et_accumulate)|Fetch_and_op|"
+                r"Compare_and_swap|Win_(?:flush|lock|sync)\w*)\(", source))
+
+        in_runs = one_sided_calls(*(ROOT / "src").rglob("*.c"))
+        self.assertEqual(in_runs, {"Rput", "Rget", "Win_lock_all", "Win_sync"})
+        self.assertEqual(one_sided_calls(*(ROOT / "apps").rglob("rma_probe.c")), in_runs)
 
     def test_a_run_stays_inside_taskset_and_says_so(self):
         cpu = max(os.sched_getaffinity(0))

@@ -68,5 +68,11 @@ FAULTY(Irecv, false, (void *a, int b, MPI_Datatype c, int d, int e, MPI_Comm f, 
        (a, b, c, d, e, f, g))
 FAULTY(Test, false, (MPI_Request *a, int *b, MPI_Status *c), (a, b, c))
 FAULTY(Win_sync, false, (MPI_Win a), (a))
+FAULTY(Rput, false,
+       (const void *a, int b, MPI_Datatype c, int d, MPI_Aint e, int f, MPI_Datatype g, MPI_Win h,
+        MPI_Request *i), (a, b, c, d, e, f, g, h, i))
+FAULTY(Rget, false,
+       (void *a, int b, MPI_Datatype c, int d, MPI_Aint e, int f, MPI_Datatype g, MPI_Win h,
+        MPI_Request *i), (a, b, c, d, e, f, g, h, i))
 /* clang-format on */
 /* NOLINTEND(readability-inconsistent-declaration-parameter-name) */

@@ -1,72 +1,84 @@
-/* An owner offers batches of movable tasks, and two thieves go for them (src/exchange/market.c).
+/* A rank that runs dry claims movable tasks from another (src/exchange/claims.c and receive.c).
  *
- * Thieves swap at any time, which covers every stale hint and every delay. Each batch must be taken
- * exactly once and whole, and the owner must get its space back. */
-#define OFFERS 3
-#define THIEVES 2
+ * Two workers of the owner meet claims, while one of them or a third hears new ones. Records are on
+ * their way for any time, in order. No claim may be met twice, and a dry rank must never count on a
+ * claim that is gone: the owner's tasks keep coming, so the claimant must get all its meals. */
+#define MEALS 3
 
-byte claim;          /* the open offer's number, or 0 */
-byte space[2];       /* its tasks */
-byte taken[THIEVES]; /* the owner's mailboxes */
-byte runs[OFFERS + 1];
-bool finished;
+mtype = { NONE, STANDING, PASSING };
+chan claims = [2] of { mtype };
+chan batches = [2] of { bit };
 
-inline swap_out(ticket) {
-#ifdef BREAK_READ_THEN_CLEAR
-    ticket = claim;
-    claim = 0
-#else
-    d_step { ticket = claim; claim = 0 }
-#endif
-}
+mtype claim = STANDING; /* on the owner's link, as a run starts */
+bool has_our_claim = true;
+byte made = 1, met, meals;
+bool dry = true;
+byte comparisons = 2;
 
-inline copy_and_run(ticket) {
-    assert(space[0] == ticket);
-    assert(space[1] == ticket);
-    d_step { runs[ticket]++; assert(runs[ticket] == 1) }
-}
-
-#define confirmed (taken[0] == number || taken[1] == number)
-
-active [THIEVES] proctype thief() {
-    byte ticket;
+active proctype claimant_turn() {
+end:
     do
-    :: finished -> break
-    :: !finished && claim != 0 ->
-        swap_out(ticket);
-        if
-        :: ticket != 0 ->
-            copy_and_run(ticket);
-#ifndef BREAK_NEVER_CONFIRM
-            taken[_pid] = ticket;
+    :: dry && !has_our_claim && meals < MEALS ->
+#ifdef BREAK_MARK_AFTER_SENDING
+        atomic { made++; claims!STANDING }
+        has_our_claim = true
+#else
+        has_our_claim = true;
+        atomic { made++; claims!STANDING }
 #endif
-            ticket = 0
-        :: else
-        fi
+    :: !dry && comparisons > 0 ->
+        comparisons--;
+#ifndef BREAK_FORGET_THE_REPLACEMENT
+        has_our_claim = false;
+#endif
+        atomic { made++; claims!PASSING }
     od
 }
 
-active proctype owner() {
-    byte number, ticket;
-    for (number : 1 .. OFFERS) {
-        space[0] = number;
-        space[1] = number;
-        claim = number;
+active proctype claimant_worker() {
+    do
+    :: meals < MEALS ->
         if
-        :: confirmed
-        :: swap_out(ticket); /* the offer has expired, or the owner has run dry */
-            if
-            :: ticket != 0 -> copy_and_run(ticket); ticket = 0
-#ifdef BREAK_REUSE_AT_ONCE
-            :: else
-#else
-            :: else -> confirmed
-#endif
-            fi
+        :: batches?_ ->
+            has_our_claim = false;
+            d_step { dry = false; meals++ }
+        :: !dry -> dry = true
         fi
-    }
-    finished = true;
-    for (number : 1 .. OFFERS) {
-        assert(runs[number] == 1)
-    }
+    :: else -> break
+    od
+}
+
+active proctype owner_reader() {
+end:
+    do
+    :: claims?claim
+    od
+}
+
+active [2] proctype owner_worker() {
+    mtype taken = NONE;
+    bit has_failed;
+end:
+    do
+    :: claim != NONE && meals < MEALS && nfull(batches) ->
+#ifdef BREAK_READ_THEN_CLEAR
+        taken = claim;
+        claim = NONE;
+#else
+        d_step { taken = claim; claim = NONE }
+#endif
+        if
+        :: taken == NONE
+        :: taken == PASSING /* the claimant's top is as good */
+        :: taken != NONE ->
+            d_step { met++; assert(met <= made) }
+end_full:   batches!1
+        :: taken == STANDING && !has_failed -> /* it has nothing to spare just now */
+            has_failed = 1;
+#ifndef BREAK_NEVER_RESTORE
+            d_step { claim = (claim == NONE -> STANDING : claim) }
+#endif
+        fi;
+        taken = NONE
+    od
 }

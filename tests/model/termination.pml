@@ -10,7 +10,7 @@
 #define TASKS 3 /* that cross ranks, at most */
 #endif
 
-byte flying[RANKS]; /* in outboxes, rings or offers, on their way to this rank */
+byte flying[RANKS]; /* in outboxes or rings, on their way to this rank */
 bool busy[RANKS];
 byte sent[RANKS], received[RANKS];
 byte budget = TASKS;

@@ -14,7 +14,8 @@ hsmq_add_test_program(simulate simulate.c fibers.c system.c caches.c work.c coll
                       windows.c queries.c ../exchange/tree.c $<TARGET_OBJECTS:simulated_sources>)
 foreach(name clock_gettime nanosleep sched_yield pthread_create pthread_join pthread_mutex_lock
         pthread_mutex_trylock pthread_cond_init pthread_cond_wait pthread_cond_timedwait
-        pthread_cond_broadcast hsmq_pool_create hsmq_pool_for hsmq_report_work)
+        pthread_cond_broadcast hsmq_pool_create hsmq_pool_for hsmq_report_work
+        hsmq_graph_update_ghosts)
   target_link_options(simulate PRIVATE "LINKER:--wrap=${name}")
 endforeach()
 hsmq_add_test(simulation COMMAND "${Python3_EXECUTABLE}" "${CMAKE_CURRENT_SOURCE_DIR}/test_simulation.py")

@@ -13,6 +13,7 @@
 #define ARRIVAL_PRICE 10.0
 #define LOOP_ITEM_PRICE 0.25
 #define COPIED_BYTE_PRICE 0.1
+#define GHOST_PRICE 0.5 /* to pack its value, on one thread */
 
 /* A cache line that another core has written: alone, or as one of many that are on their way. */
 #define LINE_PRICE 56.0

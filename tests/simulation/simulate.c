@@ -112,7 +112,10 @@ static void report(trial *run, const hsmq_stats *stats)
 static void grow_tree(hsmq_context *context, const char *variant)
 {
     uint64_t size = strtoull(arguments[TREE_TASKS], NULL, 10);
-    tree grown = {context, NULL, TREE_MOVABLE, 3 * sizeof(uint64_t), .depth_first = true};
+    tree grown = {.context = context,
+                  .kind = TREE_MOVABLE,
+                  .task_size = 3 * sizeof(uint64_t),
+                  .depth_first = true};
     trial run = {.context = context, .variant = variant, .source = ""};
     tree_sums sums;
     work_set_task_time(strtod(arguments[TREE_TASK_TIME], NULL));

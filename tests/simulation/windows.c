@@ -7,10 +7,6 @@
 
 #include <stdlib.h>
 
-enum {
-    LOCK_ROUND_TRIPS = 2 /* to take the target's lock and to give it back */
-};
-
 typedef struct operation {
     struct operation *next;
     int target;
@@ -159,32 +155,6 @@ int MPI_Rget(void *result, int result_count, MPI_Datatype result_type, int targe
     size_t bytes = (size_t)count * type_size(type);
     send_with_held_puts(
         start((operation){NULL, target, (size_t)offset, bytes, NULL, result, NULL}, handle));
-    return MPI_SUCCESS;
-}
-
-/* Where a network card serves the target, an accumulate blocks while it takes that rank's lock. */
-int MPI_Rget_accumulate(const void *given, int given_count, MPI_Datatype given_type, void *result,
-                        int result_count, MPI_Datatype result_type, int target, MPI_Aint offset,
-                        int count, MPI_Datatype type, MPI_Op op, MPI_Win window,
-                        MPI_Request *handle)
-{
-    (void)given_count, (void)given_type, (void)result_count, (void)result_type, (void)window;
-    if (op != MPI_REPLACE && op != MPI_NO_OP)
-        abort();
-    const network *net = cluster_network();
-    bool own = target == fiber_rank();
-    if (net->offloaded)
-        fiber_spend(LOCK_ROUND_TRIPS * (net->overhead + (own ? 1 : 2) * net->latency));
-    size_t bytes = (size_t)count * type_size(type);
-    operation *call = start((operation){NULL, target, (size_t)offset, bytes,
-                                        op == MPI_REPLACE ? given : NULL, result, NULL},
-                            handle);
-    if (own) {
-        *handle = MPI_REQUEST_NULL;
-        apply(call, fiber_now());
-    } else {
-        send_with_held_puts(call);
-    }
     return MPI_SUCCESS;
 }
 

@@ -3,6 +3,7 @@
 #include "fibers.h"
 #include "prices.h"
 
+#include <hsmq/graph.h>
 #include <hsmq/hsmq.h>
 
 #include <stdlib.h>
@@ -60,6 +61,8 @@ static void run_piece(hsmq_worker *worker, size_t begin, size_t end, void *user)
 /* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp): the linker's names */
 __typeof__(hsmq_pool_create) __wrap_hsmq_pool_create, __real_hsmq_pool_create;
 __typeof__(hsmq_pool_for) __wrap_hsmq_pool_for, __real_hsmq_pool_for;
+__typeof__(hsmq_graph_update_ghosts) __wrap_hsmq_graph_update_ghosts,
+    __real_hsmq_graph_update_ghosts;
 __typeof__(hsmq_report_work) __wrap_hsmq_report_work, __real_hsmq_report_work;
 
 hsmq_status __wrap_hsmq_pool_create(hsmq_context *context, const hsmq_pool_options *options,
@@ -90,5 +93,12 @@ void __wrap_hsmq_report_work(hsmq_worker *worker, uint64_t work, uint64_t wasted
 {
     fiber_spend((double)work * ARC_PRICE);
     __real_hsmq_report_work(worker, work, wasted);
+}
+
+hsmq_status __wrap_hsmq_graph_update_ghosts(hsmq_graph *graph, void *values, size_t size,
+                                            hsmq_error *error)
+{
+    fiber_spend(hsmq_graph_share(graph)->ghosts * GHOST_PRICE);
+    return __real_hsmq_graph_update_ghosts(graph, values, size, error);
 }
 /* NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */

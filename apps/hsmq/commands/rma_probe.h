@@ -1,11 +1,11 @@
-/* Tries the one-sided calls that the ranks' exchange rests on, for hsmq doctor. */
+/* Tries the very one-sided calls that runs make, for hsmq doctor. */
 #ifndef CLI_RMA_PROBE_H
 #define CLI_RMA_PROBE_H
 
 #include <hsmq/context.h>
 
 typedef struct rma_link {
-    double latency;   /* the median seconds of a fetch-and-add with its flush */
+    double latency;   /* the median seconds of a put and a get */
     bool independent; /* it completes even while the target makes no MPI call */
 } rma_link;
 

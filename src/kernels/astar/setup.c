@@ -85,7 +85,7 @@ static hsmq_status fill_nodes(hsmq_astar *search, bool estimate, hsmq_error *err
 
 static bool allocate(hsmq_astar *search, bool keep_paths)
 {
-    if (!touched_init(&search->touched, search->share))
+    if (!touched_init(&search->touched, (size_t)search->share->owned + search->share->ghosts))
         return false;
     size_t blocks = search->touched.blocks;
     search->nodes = hsmq_alloc(blocks * TOUCHED_BLOCK, sizeof *search->nodes);

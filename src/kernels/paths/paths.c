@@ -3,36 +3,50 @@
 
 #include <stdlib.h>
 
-static size_t sample_count(size_t labels)
-{
-    return (labels + PATHS_SAMPLE - 1) / PATHS_SAMPLE;
-}
-
-/* Makes the labels and the pool for the search's layout. */
-static hsmq_status equip(hsmq_paths *search, hsmq_error *error)
+/* Makes the labels for the search's layout. */
+static hsmq_status make_labels(hsmq_paths *search, hsmq_error *error)
 {
     if (search->touched)
         touched_add_all(search->touched);
     free(search->labels);
     search->labels = hsmq_alloc(paths_label_count(search), label_size(search->layout));
-    hsmq_status status = hsmq_agree_on_memory(search->context, search->labels, "the search", error);
-    return status == HSMQ_OK ? hsmq_sssp_create_pool(search, error) : status;
+    return hsmq_agree_on_memory(search->context, search->labels, "the search", error);
 }
 
 static bool allocate(hsmq_paths *search)
 {
     const hsmq_paths_options *options = &search->options;
+    const hsmq_share *share = &search->share;
     size_t labels = paths_label_count(search);
-    search->sampled_expansions = hsmq_alloc(sample_count(labels), sizeof(atomic_bool));
+    search->sampled_arcs =
+        hsmq_alloc(paths_sample_from(share->first_arc[share->owned]), sizeof(atomic_bool));
     search->frontier = hsmq_alloc(labels / 64 + 1, sizeof *search->frontier);
-    bool allocated = search->sampled_expansions && search->frontier;
+    bool allocated = search->sampled_arcs && search->frontier;
     if (options->limited || options->targets) {
         search->touched = hsmq_alloc(1, sizeof *search->touched);
-        return search->touched && touched_init(search->touched, &search->share) && allocated;
+        return search->touched && touched_init(search->touched, labels) && allocated;
     }
     if (options->parents)
-        search->parents = hsmq_alloc(search->share.owned, sizeof *search->parents);
+        search->parents = hsmq_alloc(share->owned, sizeof *search->parents);
     return allocated && (search->parents || !options->parents);
+}
+
+static hsmq_status equip(hsmq_paths *search, hsmq_error *error)
+{
+    hsmq_status status = hsmq_sssp_create_pool(search, error);
+    if (status == HSMQ_OK)
+        status = hsmq_hubs_prepare(&search->hubs, search->context, search->pool, &search->share,
+                                   search->layout.weights, error);
+    if (status == HSMQ_OK)
+        status = hsmq_agree_on_memory(search->context, allocate(search), "the search", error);
+    return status == HSMQ_OK ? make_labels(search, error) : status;
+}
+
+/* After the layout has changed. */
+static hsmq_status equip_again(hsmq_paths *search, hsmq_error *error)
+{
+    hsmq_status status = make_labels(search, error);
+    return status == HSMQ_OK ? hsmq_sssp_create_pool(search, error) : status;
 }
 
 static hsmq_status resize_list(hsmq_context *context, vertex_list *list, size_t count,
@@ -117,7 +131,7 @@ hsmq_status hsmq_paths_create(hsmq_context *context, hsmq_graph *graph,
                                .layout = {weights, .wide = weights > HSMQ_WEIGHT_U32},
                                .limit = first_beyond(&options, weights),
                                .work.scheduler = &search->stats};
-    status = hsmq_agree_on_memory(context, search && allocate(search), "the search", error);
+    status = hsmq_agree_on_memory(context, search, "the search", error);
     if (status == HSMQ_OK && (options.targets || options.target_count))
         status = locate_list(search, options.targets, options.target_count, "the targets",
                              &search->targets, error);
@@ -136,7 +150,8 @@ void hsmq_paths_destroy(hsmq_paths *search)
         return;
     hsmq_pool_destroy(search->pool);
     free(search->labels);
-    free((void *)search->sampled_expansions);
+    free((void *)search->sampled_arcs);
+    hsmq_hubs_release(&search->hubs);
     free(search->frontier);
     free(search->parents);
     hsmq_pool_destroy(search->tree_pool);
@@ -173,14 +188,22 @@ hsmq_status hsmq_paths_sum_accounts(const hsmq_paths *search, account *sum, hsmq
     return status;
 }
 
+void hsmq_paths_clear_samples(const hsmq_paths *search, size_t begin, size_t end)
+{
+    uint64_t first = paths_sample_from(search->share.first_arc[begin]);
+    memset((void *)(search->sampled_arcs + first), 0,
+           (paths_sample_from(search->share.first_arc[end]) - first) * sizeof(atomic_bool));
+}
+
 void hsmq_paths_clear(hsmq_worker *worker, size_t begin, size_t end, void *user)
 {
     (void)worker;
     const hsmq_paths *search = user;
     size_t size = label_size(search->layout);
     memset((char *)search->labels + begin * size, 0xff, (end - begin) * size);
-    memset((void *)(search->sampled_expansions + begin / PATHS_SAMPLE), 0,
-           sample_count(end - begin) * sizeof(atomic_bool));
+    if (begin < search->share.owned)
+        hsmq_paths_clear_samples(search, begin,
+                                 end < search->share.owned ? end : search->share.owned);
 }
 
 void hsmq_paths_label_sources(const hsmq_paths *search)
@@ -246,7 +269,7 @@ static hsmq_status find_distances(hsmq_paths *search, hsmq_error *error)
 {
     for (;;) {
         uint64_t overflowed;
-        hsmq_status status = search->pool ? HSMQ_OK : equip(search, error);
+        hsmq_status status = search->pool ? HSMQ_OK : equip_again(search, error);
         if (status == HSMQ_OK)
             status = search_from_sources(search, error);
         if (status == HSMQ_OK)

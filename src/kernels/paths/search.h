@@ -2,8 +2,8 @@
 #ifndef HSMQ_KERNELS_PATHS_SEARCH_H
 #define HSMQ_KERNELS_PATHS_SEARCH_H
 
+#include "hubs.h"
 #include "kernels/touched.h"
-#include "layout.h"
 
 #include <hsmq/paths.h>
 
@@ -27,6 +27,7 @@ struct hsmq_paths {
     hsmq_paths_options options;
     layout layout;
     hsmq_pool *pool;
+    hub_table hubs;
     hsmq_home source; /* the first of the next */
     vertex_list sources, targets;
 
@@ -35,9 +36,9 @@ struct hsmq_paths {
     struct {
         bool wanted;
         uint64_t after_arcs, light_arc;
-    } cutoff; /* sssp_cutoff.c's */
-    atomic_bool *sampled_expansions;
-    uint64_t *frontier; /* bfs.c's; a bit for each label */
+    } cutoff;                  /* sssp_cutoff.c's */
+    atomic_bool *sampled_arcs; /* whether each has been scanned */
+    uint64_t *frontier;        /* bfs.c's; a bit for each label */
 
     /* region.c's. Both distances are the least that is left out, or HSMQ_NO_BOUND. */
     touched_blocks *touched; /* NULL without targets and a limit */
@@ -53,8 +54,8 @@ struct hsmq_paths {
     hsmq_kernel_stats work;
 };
 
-/* Wasted work is estimated from one vertex in so many. */
-#define PATHS_SAMPLE 32
+/* Wasted work is estimated from one arc in so many. */
+#define PATHS_SAMPLE 64
 
 static inline account *paths_account(hsmq_worker *worker)
 {
@@ -63,7 +64,7 @@ static inline account *paths_account(hsmq_worker *worker)
 
 static inline size_t paths_label_count(const hsmq_paths *search)
 {
-    return (size_t)search->share.owned + search->share.ghosts;
+    return (size_t)search->share.owned + search->share.ghosts + search->hubs.spare_labels;
 }
 
 /* The distance of an owned vertex after a run, or HSMQ_UNREACHED. */
@@ -104,6 +105,15 @@ void hsmq_paths_label_sources(const hsmq_paths *search);
 /* paths.c: whether a short cut pays, and the collective search of the whole graph. */
 bool hsmq_paths_has_short_cut(const hsmq_paths *search);
 hsmq_status hsmq_paths_search_all(hsmq_paths *search, hsmq_error *error);
+
+/* The first sampled arc from this one on. */
+static inline uint64_t paths_sample_from(uint64_t arc)
+{
+    return (arc + PATHS_SAMPLE - 1) / PATHS_SAMPLE;
+}
+
+/* paths.c. Forgets which arcs of these owned vertices were scanned. */
+void hsmq_paths_clear_samples(const hsmq_paths *search, size_t begin, size_t end);
 
 /* paths.c. Collective: the sum of all workers' accounts. */
 hsmq_status hsmq_paths_sum_accounts(const hsmq_paths *search, account *sum, hsmq_error *error);

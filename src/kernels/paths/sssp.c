@@ -92,15 +92,23 @@ SPECIALISED void prefetch_row(const hsmq_share *graph, hsmq_vertex vertex, layou
                      arc + line * LINE_ARCS < last ? arc + line * LINE_ARCS : last);
 }
 
-/* About how many expansions this one stands for that were not the vertex's first. */
-static inline size_t sample_waste(const hsmq_paths *search, hsmq_vertex vertex)
+/* About how much a sampled row stands for that had been done before. */
+typedef struct waste {
+    size_t tasks;
+    uint64_t arcs;
+} waste;
+
+static inline void sample_waste(const hsmq_paths *search, uint64_t arc, uint64_t end, waste *sum)
 {
-    if (vertex % PATHS_SAMPLE)
-        return 0;
-    atomic_bool *expanded = &search->sampled_expansions[vertex / PATHS_SAMPLE];
-    bool again = atomic_load_explicit(expanded, memory_order_relaxed);
-    atomic_store_explicit(expanded, true, memory_order_relaxed);
-    return again ? PATHS_SAMPLE : 0;
+    uint64_t first = paths_sample_from(arc), samples = paths_sample_from(end) - first;
+    if (samples == 0)
+        return;
+    if (!atomic_load_explicit(&search->sampled_arcs[first], memory_order_relaxed)) {
+        atomic_store_explicit(&search->sampled_arcs[first], true, memory_order_relaxed);
+        return;
+    }
+    sum->arcs += samples * PATHS_SAMPLE;
+    sum->tasks += samples * PATHS_SAMPLE / (end - arc) + (samples * PATHS_SAMPLE < end - arc);
 }
 
 /* The padding lets a block reach past a vertex's arcs; the caller counts only the vertex's own. */
@@ -138,55 +146,153 @@ SPECIALISED size_t list_below(uint64_t cutoff, const hsmq_share *graph, uint64_t
     return count;
 }
 
+/* Adds the candidates of a long row to the `found` ones, which it relaxes as they pile up. */
+SPECIALISED size_t list_row(const hsmq_paths *search, hsmq_worker *worker, const hsmq_share *graph,
+                            uint64_t distance, uint64_t arc, uint64_t end, uint64_t *candidates,
+                            size_t found, layout form)
+{
+    const uint64_t cutoff = hsmq_bound(worker);
+    for (; arc < end; arc += RUN) {
+        if (found > RUN) {
+            relax(search, worker, candidates, found, form);
+            found = 0;
+        }
+        found += list_below(cutoff, graph, distance, arc, end - arc > RUN ? arc + RUN : end,
+                            candidates + found * task_words(form), form);
+    }
+    return found;
+}
+
+static void push_pieces(const hsmq_paths *search, hsmq_worker *worker, size_t hub,
+                        uint64_t distance)
+{
+    const layout form = search->layout;
+    for (uint32_t piece = search->hubs.first_piece[hub]; piece < search->hubs.first_piece[hub + 1];
+         piece++) {
+        uint64_t task[2];
+        put_task(task, 0, hub_code(piece), distance, form);
+        hsmq_push(worker, task, task_words(form) * sizeof *task);
+    }
+}
+
+static void split_hub(const hsmq_paths *search, hsmq_worker *worker, hsmq_vertex vertex,
+                      uint64_t distance)
+{
+    size_t hub = hsmq_hubs_find(&search->hubs, vertex);
+    if (!search->hubs.spread) {
+        push_pieces(search, worker, hub, distance);
+        return;
+    }
+    uint64_t task[2];
+    put_task(task, 0, hub_code(hub), distance, search->layout);
+    for (int rank = 0, ranks = hsmq_ranks(search->context); rank < ranks; rank++)
+        hsmq_push_to(worker, rank, task, task_words(search->layout) * sizeof *task);
+}
+
+/* A piece is stale once its hub's label here has fallen, as the owner will then publish that. */
+SPECIALISED void expand_pieces(const hsmq_paths *search, hsmq_worker *worker, const uint64_t *tasks,
+                               size_t count, layout form)
+{
+    const hub_piece *pieces = search->hubs.pieces;
+    const hsmq_share arcs = {.heads = search->hubs.heads, .weights = search->hubs.weights};
+    uint64_t candidates[2 * (2 * RUN + BLOCK)], scanned = 0;
+    size_t found = 0;
+    for (size_t i = 0; i < count; i++)
+        __builtin_prefetch(&pieces[hub_code(vertex_in(tasks, i, form))]);
+    for (size_t i = 0; i < count; i++) {
+        const hub_piece *piece = &pieces[hub_code(vertex_in(tasks, i, form))];
+        prefetch_label(search->labels, piece->label, form);
+        prefetch_arc(&arcs, form.weights, piece->first_arc);
+    }
+    for (size_t i = 0; i < count; i++) {
+        const hub_piece *piece = &pieces[hub_code(vertex_in(tasks, i, form))];
+        uint64_t distance = distance_in(tasks, i, form);
+        if (distance != label_of(search->labels, piece->label, form) ||
+            distance >= hsmq_bound(worker))
+            continue;
+        found = list_row(search, worker, &arcs, distance, piece->first_arc,
+                         piece->first_arc + piece->arcs, candidates, found, form);
+        scanned += piece->arcs;
+    }
+    relax(search, worker, candidates, found, form);
+    /* Only the hub's own task counts as an expansion, and bears any waste. */
+    hsmq_report(worker, count, 0);
+    hsmq_report_work(worker, scanned, 0);
+    if (search->cutoff.wanted && scanned)
+        hsmq_cutoff_consider(search, worker, distance_in(tasks, 0, form), scanned);
+}
+
 SPECIALISED void expand_group(const hsmq_paths *search, hsmq_worker *worker, const uint64_t *tasks,
                               size_t given, layout form)
 {
     const hsmq_share graph = search->share;
-    const uint64_t cutoff = hsmq_bound(worker);
     uint64_t live[2 * GROUP], candidates[2 * (2 * RUN + GROUP * FEW_ARCS + BLOCK)];
-    size_t count = drop_stale(search, tasks, given, cutoff, live, form), wasted = 0;
+    size_t count = drop_stale(search, tasks, given, hsmq_bound(worker), live, form);
+    waste wasted = {0};
     for (size_t i = 0; i < count; i++) {
-        hsmq_vertex vertex = vertex_in(live, i, form);
-        prefetch_arc(&graph, form.weights, graph.first_arc[vertex]);
-        prefetch_arc(&graph, form.weights, graph.first_arc[vertex] + FEW_ARCS - 1);
-        wasted += sample_waste(search, vertex);
+        const uint64_t *row = &graph.first_arc[vertex_in(live, i, form)];
+        prefetch_arc(&graph, form.weights, row[0]);
+        prefetch_arc(&graph, form.weights, row[0] + FEW_ARCS - 1);
+        sample_waste(search, row[0], row[1], &wasted);
     }
-    hsmq_report(worker, given - count, wasted);
+    hsmq_report(worker, given - count, wasted.tasks);
 
-    size_t found = 0, scanned = 0, all_arcs = 0;
+    size_t found = 0, scanned = 0, few_arcs = 0;
     for (size_t i = 0; i < count; i++) {
         hsmq_vertex vertex = vertex_in(live, i, form);
         uint64_t distance = distance_in(live, i, form);
         uint64_t arc = graph.first_arc[vertex], end = graph.first_arc[vertex + 1];
-        all_arcs += end - arc;
         if (end - arc <= FEW_ARCS) {
             list_few(search, &graph, distance, arc, candidates + found * task_words(form), form);
             found += end - arc;
+            few_arcs += end - arc;
+            continue;
+        }
+        if (end - arc >= search->hubs.least_degree) {
+            split_hub(search, worker, vertex, distance);
             continue;
         }
         if (i + LOOKAHEAD < count)
             prefetch_row(&graph, vertex_in(live, i + LOOKAHEAD, form), form);
-        for (scanned += end - arc; arc < end; arc += RUN) {
-            if (found > RUN) {
-                relax(search, worker, candidates, found, form);
-                found = 0;
-            }
-            found += list_below(cutoff, &graph, distance, arc, end - arc > RUN ? arc + RUN : end,
-                                candidates + found * task_words(form), form);
-        }
+        found = list_row(search, worker, &graph, distance, arc, end, candidates, found, form);
+        scanned += end - arc;
     }
     relax(search, worker, candidates, found, form);
-    hsmq_report_work(worker, all_arcs, 0);
+    hsmq_report_work(worker, few_arcs + scanned, wasted.arcs);
     if (search->cutoff.wanted && scanned)
         hsmq_cutoff_consider(search, worker, distance_in(live, 0, form), scanned);
+}
+
+/* Copies those tasks that name a vertex of this rank to `plain`, and the others to `coded`. Returns
+ * how many are plain. */
+SPECIALISED size_t sort_tasks(const hsmq_paths *search, const uint64_t *tasks, size_t count,
+                              uint64_t *plain, uint64_t *coded, layout form)
+{
+    size_t plain_count = 0;
+    for (size_t i = 0; i < count; i++) {
+        hsmq_vertex vertex = vertex_in(tasks, i, form);
+        put_task(plain, plain_count, vertex, distance_in(tasks, i, form), form);
+        put_task(coded, i - plain_count, vertex, distance_in(tasks, i, form), form);
+        plain_count += vertex < search->share.owned;
+    }
+    return plain_count;
 }
 
 SPECIALISED void expand_as(const hsmq_paths *search, hsmq_worker *worker, const uint64_t *tasks,
                            size_t count, layout form)
 {
-    for (size_t done = 0; done < count; done += GROUP)
-        expand_group(search, worker, tasks + done * task_words(form),
-                     count - done < GROUP ? count - done : GROUP, form);
+    for (size_t done = 0; done < count; done += GROUP) {
+        const uint64_t *group = tasks + done * task_words(form);
+        size_t size = count - done < GROUP ? count - done : GROUP, plain_count = size;
+        uint64_t plain[2 * GROUP], pieces[2 * GROUP];
+        if (search->hubs.count > 0) {
+            plain_count = sort_tasks(search, group, size, plain, pieces, form);
+            group = plain;
+        }
+        if (plain_count < size)
+            expand_pieces(search, worker, pieces, size - plain_count, form);
+        expand_group(search, worker, group, plain_count, form);
+    }
 }
 
 static void expand(hsmq_worker *worker, const void *tasks, size_t count, void *user)
@@ -207,18 +313,44 @@ static void expand(hsmq_worker *worker, const void *tasks, size_t count, void *u
         expand_as(search, worker, tasks, count, (layout){HSMQ_WEIGHT_U32, false});
 }
 
+/* An equal distance counts too: it may be one that this rank sent, or come with a wider cutoff. */
+SPECIALISED void receive_hubs(const hsmq_paths *search, hsmq_worker *worker, const uint64_t *tasks,
+                              size_t count, layout form)
+{
+    for (size_t i = 0; i < count; i++) {
+        size_t hub = hub_code(vertex_in(tasks, i, form));
+        __builtin_prefetch(&search->hubs.first_piece[hub]);
+        prefetch_label(search->labels, search->hubs.labels[hub], form);
+    }
+    for (size_t i = 0; i < count; i++) {
+        size_t hub = hub_code(vertex_in(tasks, i, form));
+        uint64_t distance = distance_in(tasks, i, form);
+        if (lower_label(search->labels, search->hubs.labels[hub], distance, form) &&
+            search->touched)
+            touched_add(search->touched, search->hubs.labels[hub]);
+        if (distance == label_of(search->labels, search->hubs.labels[hub], form))
+            push_pieces(search, worker, hub, distance);
+    }
+}
+
 SPECIALISED void receive_as(const hsmq_paths *search, hsmq_worker *worker, const uint64_t *tasks,
                             size_t count, layout form)
 {
     for (size_t done = 0; done < count; done += RUN) {
-        uint64_t closer[2 * RUN];
-        size_t found = keep_closer(search, tasks + done * task_words(form),
-                                   count - done < RUN ? count - done : RUN, closer, form);
+        const uint64_t *group = tasks + done * task_words(form);
+        size_t size = count - done < RUN ? count - done : RUN, plain_count = size;
+        uint64_t closer[2 * RUN], hubs[2 * RUN];
+        if (search->hubs.spread) {
+            plain_count = sort_tasks(search, group, size, closer, hubs, form);
+            receive_hubs(search, worker, hubs, size - plain_count, form);
+            group = closer;
+        }
+        size_t found = keep_closer(search, group, plain_count, closer, form);
         push_improvements(search, worker, closer, found, form);
     }
 }
 
-/* Distances that other ranks have found for this rank's vertices. */
+/* Distances that other ranks have found for this rank's vertices, or published for hubs. */
 static void receive(hsmq_worker *worker, const void *tasks, size_t count, void *user)
 {
     const hsmq_paths *search = user;
@@ -237,6 +369,9 @@ hsmq_status hsmq_sssp_create_pool(hsmq_paths *search, hsmq_error *error)
                                  .on_arrival = receive,
                                  .worker_state_size = sizeof(account),
                                  .user = search};
+    /* Among ranks most waste comes of the network's delay, which waiting workers cannot mend. */
+    if (hsmq_ranks(search->context) == 1)
+        options.waste_budget = search->share.total_arcs / 4 * 3 + 1;
     return hsmq_pool_create(search->context, &options, &search->pool, error);
 }
 

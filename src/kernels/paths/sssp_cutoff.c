@@ -97,6 +97,7 @@ static void pull(hsmq_worker *worker, size_t begin, size_t end, void *user)
 
 static void push_again(hsmq_worker *worker, size_t begin, size_t end, void *user)
 {
+    hsmq_paths_clear_samples(user, begin, end); /* or the repeat would look like running ahead */
     for (size_t vertex = begin; vertex < end; vertex++)
         hsmq_sssp_push(user, worker, (hsmq_vertex)vertex);
 }
