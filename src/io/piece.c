@@ -60,7 +60,7 @@ static char *last_newline(const hsmq_piece *piece, size_t size)
 {
     uint64_t own = piece->end - piece->offset;
     bool is_last = piece->offset + size == piece->window->end;
-    if (piece->separator) {
+    if (piece->separator && memchr(piece->buffer, '"', size)) {
         size_t whole = hsmq_whole_records((hsmq_span){piece->buffer, piece->buffer + size},
                                           piece->separator, own);
         if (whole >= own || !is_last)

@@ -150,12 +150,15 @@ static hsmq_status place_quotes(run *self, hsmq_error *error)
 
 static hsmq_status parse_lines(hsmq_parser *parser, const hsmq_grammar *grammar, hsmq_error *error)
 {
+    const hsmq_lines *lines = &parser->lines;
+    bool may_span =
+        grammar->separator && memchr(lines->next, '"', (size_t)(lines->end - lines->next));
     for (hsmq_span line;;) {
         if (grammar->easy_line)
             hsmq_take_easy_lines(parser, grammar->easy_line);
         uint64_t first = parser->lines.number + 1;
-        if (grammar->separator ? !hsmq_next_record(&parser->lines, grammar->separator, &line)
-                               : !hsmq_next_line(&parser->lines, &line))
+        if (may_span ? !hsmq_next_record(&parser->lines, grammar->separator, &line)
+                     : !hsmq_next_line(&parser->lines, &line))
             return HSMQ_OK;
         hsmq_status status = grammar->parse_line(parser, line, error);
         if (status != HSMQ_OK) {

@@ -145,7 +145,7 @@ static bool find_known_header(hsmq_lines lines, char separator, const char *ends
         line = commented ? hsmq_trim(line) : line;
         hsmq_split_row(line, separator, &row);
         hsmq_lines rest = lines;
-        if (!has_number(&row) && names_ends(&row, ends) &&
+        if (row.count >= 2 && !has_number(&row) && names_ends(&row, ends) &&
             (!commented || (hsmq_next_row(&rest, separator, &next) && next.count == row.count &&
                             !names_ends(&next, ends)))) {
             table->body = lines;
