@@ -8,3 +8,4 @@ hsmq_add_test(dense_paths COMMAND ${Python3_EXECUTABLE} ${CMAKE_CURRENT_SOURCE_D
 
 hsmq_add_test_program(memory_limits ../benchmarks/memory_limits.c)
 set_target_properties(memory_limits PROPERTIES EXCLUDE_FROM_ALL ON)
+hsmq_add_test(paths_shapes COMMAND "${Python3_EXECUTABLE}" "${CMAKE_CURRENT_SOURCE_DIR}/test_shapes.py")
