@@ -22,11 +22,16 @@ enum {
     FEW_ARCS = 4
 };
 
+typedef struct bid {
+    uint32_t vertex, name;
+} bid;
+
 typedef struct growth {
     hsmq_graph *graph;
     uint64_t hub_degree;
     _Atomic uint32_t *names; /* of each vertex's cluster */
-    uint32_t *offers;        /* for each export of the halo */
+    bid *sent, *received;    /* with room for each ghost, and for each export of the halo */
+    size_t *sent_counts, *received_counts; /* per rank */
 
     /* A bit for each vertex. */
     size_t words;
@@ -54,10 +59,6 @@ static void claim(const growth *self, uint32_t vertex, uint32_t name)
     atomic_fetch_or_explicit(&self->reached[vertex / 64], UINT64_C(1) << vertex % 64,
                              memory_order_relaxed);
 }
-
-typedef struct bid {
-    uint32_t vertex, name;
-} bid;
 
 /* Short rows pass without a branch on their length, which the arcs' padding allows. */
 static void expand_group(const growth *self, const uint32_t *group, size_t count)
@@ -106,29 +107,43 @@ static void expand(void *argument, uint64_t begin, uint64_t end)
     }
 }
 
+static void list_bids_for_ghosts(const growth *self)
+{
+    const hsmq_graph *graph = self->graph;
+    uint32_t owned = graph->rows.count;
+    bid *next = self->sent;
+    memset(self->sent_counts, 0, (size_t)graph->context->ranks * sizeof *self->sent_counts);
+    for (size_t word = owned / 64; word < self->words; word++) {
+        uint64_t bits = atomic_load_explicit(&self->reached[word], memory_order_relaxed);
+        for (bits &= word == owned / 64 ? UINT64_MAX << owned % 64 : UINT64_MAX; bits;
+             bits &= bits - 1) {
+            uint32_t ghost = (uint32_t)(64 * word) + (uint32_t)__builtin_ctzll(bits);
+            hsmq_home home = graph->halo.homes[ghost - owned];
+            *next++ = (bid){home.vertex, name_of(self, ghost)};
+            self->sent_counts[home.rank]++;
+        }
+    }
+}
+
 /* Tells their owners which clusters have reached this rank's ghosts. */
 static hsmq_status claim_across_ranks(const growth *self, hsmq_error *error)
 {
     hsmq_graph *graph = self->graph;
-    const hsmq_halo *halo = &graph->halo;
     if (graph->context->ranks == 1)
         return HSMQ_OK;
-    void *ghosts = (void *)(self->names + graph->rows.count);
+    list_bids_for_ghosts(self);
     hsmq_status status =
-        hsmq_shuffle_into(graph->context, ghosts, halo->ghost_counts, sizeof(uint32_t),
-                          self->offers, halo->export_counts, error);
-    memset(ghosts, 0xff, halo->ghosts * sizeof(uint32_t));
-    for (size_t i = 0; !status && i < halo->export_count;) {
-        bid bids[GROUP];
-        size_t found = 0;
-        for (size_t end = HSMQ_MIN_OF(i + GROUP, halo->export_count); i < end; i++) {
-            bids[found] = (bid){halo->exports[i], self->offers[i]};
-            found += self->offers[i] != FREE;
-        }
-        for (size_t k = 0; k < found; k++)
-            if (!is_taken(self, bids[k].vertex))
-                claim(self, bids[k].vertex, bids[k].name);
+        hsmq_halo_swap_counts(graph, self->sent_counts, self->received_counts, error);
+    if (!status)
+        status = hsmq_shuffle_into(graph->context, self->sent, self->sent_counts, sizeof(bid),
+                                   self->received, self->received_counts, error);
+    size_t count = status ? 0 : hsmq_total(self->received_counts, graph->context->ranks), found = 0;
+    for (size_t i = 0; i < count; i++) {
+        self->received[found] = self->received[i];
+        found += !is_taken(self, self->received[i].vertex);
     }
+    for (size_t i = 0; i < found; i++)
+        claim(self, self->received[i].vertex, self->received[i].name);
     return status;
 }
 
@@ -204,15 +219,19 @@ hsmq_status hsmq_level_grow(hsmq_level *level, uint32_t members, hsmq_error *err
     const hsmq_rows *rows = &graph->rows;
     size_t vertices = (size_t)rows->count + graph->halo.ghosts, words = vertices / 64 + 1;
     uint64_t *bits = hsmq_alloc_zeroed(3 * words, sizeof *bits);
-    uint32_t *offers = hsmq_alloc(graph->halo.export_count, sizeof *offers);
+    bid *bids = hsmq_alloc(graph->halo.ghosts + graph->halo.export_count, sizeof *bids);
+    size_t *counts = hsmq_alloc(2 * (size_t)graph->context->ranks, sizeof *counts);
     hsmq_status status =
-        hsmq_agree_on_memory(graph->context, bits && offers, "coarsening the graph", error);
+        hsmq_agree_on_memory(graph->context, bits && bids && counts, "coarsening the graph", error);
     if (!status) {
         memset(level->clusters, 0xff, vertices * sizeof *level->clusters);
         growth self = {.graph = graph,
                        .hub_degree = hsmq_hub_degree(graph),
                        .names = (_Atomic uint32_t *)level->clusters,
-                       .offers = offers,
+                       .sent = bids,
+                       .received = bids + graph->halo.ghosts,
+                       .sent_counts = counts,
+                       .received_counts = counts + graph->context->ranks,
                        .words = words,
                        .taken = bits,
                        .frontier = bits + words,
@@ -223,6 +242,7 @@ hsmq_status hsmq_level_grow(hsmq_level *level, uint32_t members, hsmq_error *err
         if (level->clusters[row] == FREE)
             level->clusters[row] = (rows->first + row) / LONERS * LONERS;
     free(bits);
-    free(offers);
+    hsmq_release(bids);
+    free(counts);
     return status;
 }

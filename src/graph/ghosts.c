@@ -136,8 +136,11 @@ static hsmq_status build_halo(hsmq_graph *graph, uint32_t *labels, hsmq_error *e
     halo->homes = hsmq_alloc(halo->ghosts, sizeof *halo->homes);
     halo->ghost_counts = hsmq_alloc_zeroed(context->ranks, sizeof *halo->ghost_counts);
     halo->export_counts = hsmq_alloc(context->ranks, sizeof *halo->export_counts);
-    hsmq_status status = hsmq_agree_on_memory(
-        context, labels && halo->homes && halo->ghost_counts && halo->export_counts, WHAT, error);
+    halo->neighbours = hsmq_alloc(3 * (size_t)context->ranks, sizeof *halo->neighbours);
+    hsmq_status status = hsmq_agree_on_memory(context,
+                                              labels && halo->neighbours && halo->homes &&
+                                                  halo->ghost_counts && halo->export_counts,
+                                              WHAT, error);
     if (status)
         return status;
     int32_t rank = 0;
@@ -185,9 +188,31 @@ void hsmq_halo_free(hsmq_halo *halo)
     free(halo->export_counts);
     hsmq_release(halo->exports);
     hsmq_release(halo->buffer);
+    free(halo->neighbours);
     free(halo->word_counts);
     free(halo->words);
     *halo = (hsmq_halo){0};
+}
+
+hsmq_status hsmq_halo_swap_counts(const hsmq_graph *graph, const size_t *told, size_t *heard,
+                                  hsmq_error *error)
+{
+    const hsmq_halo *halo = &graph->halo;
+    int ranks = graph->context->ranks;
+    size_t *owners = halo->neighbours, *viewers = owners + ranks, *packed = viewers + ranks;
+    size_t count = 0;
+    for (int rank = 0; rank < ranks; rank++) {
+        owners[rank] = halo->ghost_counts[rank] > 0;
+        viewers[rank] = halo->export_counts[rank] > 0;
+        packed[count] = told[rank];
+        count += owners[rank];
+    }
+    hsmq_status status =
+        hsmq_shuffle_into(graph->context, packed, owners, sizeof *told, heard, viewers, error);
+    count = hsmq_total(viewers, ranks);
+    for (int rank = ranks - 1; !status && rank >= 0; rank--)
+        heard[rank] = viewers[rank] ? heard[--count] : 0;
+    return status;
 }
 
 HSMQ_INLINE void gather(const hsmq_halo *halo, const char *values, size_t size)

@@ -77,11 +77,9 @@ static hsmq_status extend_to_ghosts(hsmq_graph *graph, void *address, size_t siz
     memcpy(&owned, address, sizeof owned);
     if (!owned || graph->context->ranks == 1)
         return HSMQ_OK;
-    void *all = hsmq_graph_alloc(graph, size);
+    void *all = reallocarray(owned, (size_t)graph->rows.count + graph->halo.ghosts + 1, size);
     if (all)
-        memcpy(all, owned, graph->rows.count * size);
-    hsmq_release(owned);
-    memcpy(address, &all, sizeof all);
+        memcpy(address, &all, sizeof all);
     hsmq_status status = hsmq_agree_on_memory(graph->context, all, "the ghost vertices", error);
     return status ? status : hsmq_graph_update_ghosts(graph, all, size, error);
 }

@@ -19,6 +19,7 @@ typedef struct hsmq_halo {
     size_t *export_counts; /* per rank that sees them */
     size_t export_count;
     hsmq_vertex *exports; /* in order of that rank */
+    size_t *neighbours;   /* of hsmq_halo_swap_counts */
     void *buffer;         /* a value for each export */
     size_t buffer_item_size;
     size_t *word_counts; /* of bits to send to each rank, and then to receive from each */
@@ -60,6 +61,11 @@ hsmq_status hsmq_graph_to_rows(const hsmq_graph *graph, hsmq_rows *rows, hsmq_er
 /* Turns heads that are labels into indices, and sets up `starts` and the halo. */
 hsmq_status hsmq_graph_find_ghosts(hsmq_graph *graph, hsmq_error *error);
 void hsmq_halo_free(hsmq_halo *halo);
+
+/* As hsmq_swap_counts, but only ranks that have ghosts tell, and only those ghosts' owners. `told`
+ * is 0 for all others. */
+hsmq_status hsmq_halo_swap_counts(const hsmq_graph *graph, const size_t *told, size_t *heard,
+                                  hsmq_error *error);
 
 /* Fails with HSMQ_ERROR_USAGE if a caller's number is not below `vertices`. */
 hsmq_status hsmq_check_numbers(hsmq_context *context, uint64_t vertices, const hsmq_number *numbers,

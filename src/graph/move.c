@@ -49,8 +49,26 @@ typedef struct permutation {
     char *permuted;
 } permutation;
 
+HSMQ_INLINE void permute_items(const permutation *self, size_t size, uint64_t begin, uint64_t end)
+{
+    const char *items = items_of(self->column);
+    for (uint64_t row = begin; row < end; row++)
+        memcpy(self->permuted + row * size, items + self->order[row] * size, size);
+}
+
+static void permute_vertices(void *argument, uint64_t begin, uint64_t end)
+{
+    const permutation *self = argument;
+    if (self->column.item_size == sizeof(uint32_t))
+        permute_items(self, sizeof(uint32_t), begin, end);
+    else if (self->column.item_size == sizeof(hsmq_point))
+        permute_items(self, sizeof(hsmq_point), begin, end);
+    else
+        permute_items(self, self->column.item_size, begin, end);
+}
+
 /* Rows that stay neighbours are copied as one. */
-static void permute_chunk(void *argument, uint64_t begin, uint64_t end)
+static void permute_arcs(void *argument, uint64_t begin, uint64_t end)
 {
     const permutation *self = argument;
     const char *items = items_of(self->column);
@@ -58,14 +76,9 @@ static void permute_chunk(void *argument, uint64_t begin, uint64_t end)
     for (uint64_t row = begin, next; row < end; row = next) {
         for (next = row + 1; next < end && self->order[next] == self->order[next - 1] + 1;)
             next++;
-        uint64_t from = self->order[row];
-        uint64_t to = row;
-        uint64_t count = next - row;
-        if (self->column.per_arc) {
-            from = self->old_first_arc[from];
-            to = self->new_first_arc[row];
-            count = self->new_first_arc[next] - to;
-        }
+        uint64_t from = self->old_first_arc[self->order[row]];
+        uint64_t to = self->new_first_arc[row];
+        uint64_t count = self->new_first_arc[next] - to;
         memcpy(self->permuted + to * size, items + from * size, count * size);
     }
 }
@@ -90,7 +103,8 @@ hsmq_status hsmq_rows_permute(hsmq_context *context, hsmq_rows *rows, const uint
                             hsmq_alloc_spread(context, count, columns[i].item_size)};
         allocated = self.permuted;
         if (allocated)
-            hsmq_for_chunks(context, rows->count, HSMQ_GRAIN, permute_chunk, &self);
+            hsmq_for_chunks(context, rows->count, HSMQ_GRAIN,
+                            columns[i].per_arc ? permute_arcs : permute_vertices, &self);
         replace_items(columns[i], self.permuted);
     }
     hsmq_release(rows->first_arc);
