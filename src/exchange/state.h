@@ -18,6 +18,7 @@ typedef struct hsmq_exchange_worker {
     bool may_call_mpi;
     unsigned skips, skips_left; /* calls that return at once, between two that do not */
     uint64_t next_poll[HSMQ_CHANNELS];
+    unsigned vain_polls[HSMQ_CHANNELS]; /* lately */
     uint64_t *items; /* HSMQ_DEALT_WORDS, for a record that it reads or the tasks that it deals */
 
     /* For termination, over all runs. A task is sent when it enters an outbox, and received when it

@@ -5,6 +5,8 @@
 #include "exchange/state.h"
 
 enum {
+    VAIN_POLLS_PER_INTERVAL = 4, /* that they add to the time until the next */
+    MOST_VAIN_POLLS = 16,
     LOOK_NS = 3000,   /* between a busy worker's looks at the clock, which cost as much as a task */
     MOST_SKIPS = 3,   /* few, as the next batch may be a slow one */
     PUBLISH_NS = 2000 /* between two searches for the rank's top, which read every worker's */
@@ -145,7 +147,8 @@ static bool poll_due(const visit *call, int kind)
         return false;
     bool alone = worker->may_call_mpi && exchange->context->thread_level < MPI_THREAD_SERIALIZED;
     double sharing = alone ? 1 : exchange->config.seats;
-    double interval = (double)hsmq_tempo_poll(&channel->tempo) * sharing;
+    double patience = 1 + (double)worker->vain_polls[kind] / VAIN_POLLS_PER_INTERVAL;
+    double interval = (double)hsmq_tempo_poll(&channel->tempo) * sharing * patience;
     worker->next_poll[kind] =
         call->now + (uint64_t)(interval * (0.5 + hsmq_random_unit(&worker->outboxes.random)));
     return true;
@@ -156,6 +159,8 @@ static bool read_links(const visit *call, int kind)
     hsmq_exchange *exchange = call->exchange;
     hsmq_channel *channel = &exchange->network.channels[kind];
     bool more, moved = hsmq_exchange_receive(exchange, call->worker, channel, &more);
+    unsigned *vain = &call->worker->vain_polls[kind];
+    *vain = moved ? *vain / 2 : HSMQ_MIN_OF(*vain + 1, MOST_VAIN_POLLS);
     if (more)
         call->worker->next_poll[kind] = call->worker->skips_left = 0;
     if (call->role == HSMQ_ROLE_BUSY && hsmq_exchange_has_movable(exchange))

@@ -15,7 +15,7 @@ enum {
         512, /* tasks on offer wait out of order, so only a very long queue offers more */
     STEAL_PROB_RANGE = 32, /* more stealing than so many times the least saves no more work */
     MOST_BEGGED_PORTIONS = 32,
-    SEVERAL_WORKERS = 8,
+    SEVERAL_WORKERS = 4,
     MANY_WORKERS = 16
 };
 
