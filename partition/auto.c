@@ -21,8 +21,8 @@ enum {
     CROWDED_PER_MILLE = 2, /* so many vertices of a sparse graph may have twice that */
     LEAST_TO_CUT = 256,    /* vertices */
     PARTS_ACROSS_PER_RANK = 8,
-    LEAST_BLOCKS_PER_RANK = 4,
-    RANK_QUERIES_TO_MOVE = 12, /* ranks times queries */
+    MOST_PERCENT_FOR_BLOCKS = 30, /* that their cut and their imbalance may add */
+    RANK_QUERIES_TO_MOVE = 12,    /* ranks times queries */
     QUERIES_TO_CUT_DENSE = 16,
     QUERIES_TO_CUT_WELL = 128,
     ARCS_PER_METIS_ARC = 256, /* for one query, on which METIS then spends a tenth of a search */
@@ -193,23 +193,28 @@ static hsmq_status try_tiles(chooser *self, hsmq_error *error)
     return status;
 }
 
-/* Takes the most blocks whose cut is bearable. */
+/* More blocks cut more arcs, but with b of them each, a rank waits for about one b-th of a search.
+ */
 static hsmq_status try_blocks(chooser *self, hsmq_error *error)
 {
     if (self->sparse && self->queries >= QUERIES_TO_CUT_WELL)
         return HSMQ_OK;
-    for (uint32_t count = count_parts(self, 2); count >= LEAST_BLOCKS_PER_RANK * self->ranks;
-         count /= 2) {
+    double least = MOST_PERCENT_FOR_BLOCKS;
+    for (uint32_t each = count_parts(self, 2) / self->ranks; 100 < least * each; each /= 2) {
         double cut;
-        hsmq_status status = sample_cut(self->graph, (dealing){.blocks = count}, &cut, error);
+        hsmq_status status =
+            sample_cut(self->graph, (dealing){.blocks = each * self->ranks}, &cut, error);
         if (status)
             return status;
-        if (cut <= self->bearable) {
-            choose(self, "block", count, "neighbours have near ids");
-            return hsmq_cut_blocks(self->graph, count, &self->cut->parts, error);
+        double percent = BEARABLE_PERCENT * cut / self->bearable + 100.0 / each;
+        if (percent < least) {
+            least = percent;
+            choose(self, "block", each * self->ranks, "neighbours have near ids");
         }
     }
-    return HSMQ_OK;
+    return self->cut->method
+               ? hsmq_cut_blocks(self->graph, self->cut->count, &self->cut->parts, error)
+               : HSMQ_OK;
 }
 
 static hsmq_status try_clusters(chooser *self, hsmq_error *error)
