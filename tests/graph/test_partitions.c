@@ -226,6 +226,20 @@ static void auto_keeps_a_shuffled_path_together_at_any_rank_count(void **state)
     }
 }
 
+/* As when ids are in order of degree. */
+static void auto_evens_out_the_arcs_at_any_rank_count(void **state)
+{
+    (void)state;
+    model arcs = random_model(2000, 60000, 1, 1);
+    for (size_t i = 0; i < arcs.count; i++)
+        arcs.tails[i] %= 200;
+    hsmq_graph *graph = build(world, &arcs, NULL);
+    const hsmq_share *share = hsmq_graph_share(graph);
+    assert_in_range(share->first_arc[share->owned], 0, arcs.count * 1.2 / hsmq_ranks(world));
+    hsmq_graph_destroy(graph);
+    free_model(&arcs);
+}
+
 static hsmq_cut choose(hsmq_graph *graph, uint64_t queries, double latency)
 {
     hsmq_cut cut;
@@ -323,6 +337,7 @@ int run_partition_tests(void)
         cmocka_unit_test(tiles_are_compact_and_equal),
         cmocka_unit_test(even_blocks_share_the_arcs_of_hubs_out),
         cmocka_unit_test(auto_keeps_a_shuffled_path_together_at_any_rank_count),
+        cmocka_unit_test(auto_evens_out_the_arcs_at_any_rank_count),
         cmocka_unit_test(auto_takes_the_cheapest_cut_that_the_network_bears),
         cmocka_unit_test(a_launch_that_loses_to_one_host_is_told_why),
         cmocka_unit_test(auto_says_what_it_chose_unless_nothing_is_searched),
