@@ -14,7 +14,7 @@
 
 enum {
     RECENT_TASKS = 256,
-    THIN_QUEUE = 256
+    LONG_QUEUE = 8192
 };
 
 typedef struct smq_worker {
@@ -180,7 +180,7 @@ static void choose_tuning(const smq *sched, smq_worker *me)
         me->pushed /= 2;
     }
     bool thin =
-        me->pushed < me->handed + me->handed / 2 && sched->queue_ops->size(me->queue) < THIN_QUEUE;
+        me->pushed < me->handed + me->handed / 2 && sched->queue_ops->size(me->queue) < LONG_QUEUE;
     const hsmq_smq_tuning *fitting = thin ? &me->thinned : &me->usual;
     if (fitting != me->tuning)
         retune(sched, me, fitting);

@@ -27,7 +27,7 @@ hsmq_smq_tuning hsmq_smq_first_tuning(const hsmq_sched_config *config);
 hsmq_smq_tuning hsmq_smq_adapted(hsmq_smq_tuning tuning, const hsmq_sched_config *config,
                                  double waste, size_t queued);
 
-/* For a queue that is short and does not grow, as when many workers share the frontier of a map.
+/* For a queue that is not long and does not grow, as when workers share the frontier of a map.
  * Each must then take much of its queue and offer little, or its batches would be too small to
  * overlap their cache misses. */
 hsmq_smq_tuning hsmq_smq_thinned(hsmq_smq_tuning tuning, const hsmq_sched_config *config,
