@@ -77,7 +77,10 @@ static hsmq_status find_by_name(const char *name, bool writing, const hsmq_forma
 
 static hsmq_status detect(const hsmq_source *source, const hsmq_format **format, hsmq_error *error)
 {
-    const char *foreign = hsmq_format_graphml.detect(source) ? NULL : hsmq_foreign_kind(source);
+    /* These two may start like XML of another kind, or a scenario. */
+    const char *foreign = hsmq_format_graphml.detect(source) || hsmq_format_gml.detect(source)
+                              ? NULL
+                              : hsmq_foreign_kind(source);
     for (size_t i = 0; !foreign && i < HSMQ_COUNT_OF(formats); i++) {
         *format = formats[i];
         if (formats[i]->detect && formats[i]->detect(source))

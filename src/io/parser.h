@@ -11,7 +11,7 @@
 /* So many bytes after a parser's lines can be read. */
 #define HSMQ_LINES_PADDING 16
 
-#define HSMQ_TALLIES 9
+#define HSMQ_TALLIES 10
 
 /* An infinite weight, which closes an arc. */
 #define HSMQ_CLOSED ((hsmq_value){.is_real = true, .real = INFINITY})

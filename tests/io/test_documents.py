@@ -88,7 +88,7 @@ class Documents(Reading):
         self.reads((text % "directed 1").replace(" label", " name"), [arc], layout="names")
         self.reads((text % "directed 1").replace('"c"', '"b"'), [(7, 3, 2.5)], ids=[3, 7, 9],
                    warning="label of its own")
-        self.reads("graph [ node [ id 1 ] edge [ source 1 target 1 ] ]", [(1, 1, 1)])
+        self.reads("Version 1\ngraph [ node [ id 1 ] edge [ source 1 target 1 ] ]", [(1, 1, 1)])
         self.refuses(text[:-5], "truncated")
         self.refuses(text % "edge [ source 7 ]", "line 9", "target")
         self.refuses(text % "] graph [", "second graph")

@@ -3,7 +3,7 @@
 import gzip
 import random
 
-from hsmq_test import main, read_table, refusal, run
+from hsmq_test import FULL, main, read_table, refusal, run
 from reading import Reading, both_ways
 
 ROADS = [("Ayr", "Bow", 4), ("Ayr", "Cam", 9), ("Bow", "Cam", 2), ("Cam", "Dee", 3.5)]
@@ -23,13 +23,15 @@ class Layouts(Reading):
     def ends(self):
         numbered = rows((f"e{i}", *arc) for i, arc in enumerate(ROADS))
         for ends in ("from_stop_id,to_stop_id", "town_from,town_to", "SrcTown,DstTown",
-                     "a_node,b_node", "start_station,end_station"):
+                     "a_node,b_node", "from_node,to_node_id",
+                     "start_station,end_station"):
             tail, head = ends.split(",")
             self.reads(f"road_id,{ends},length\n{numbered}", ROADS,
                        layout=f"from '{tail}' to '{head}'; weights in 'length'; one way")
         self.reads("eid,p,q,length\n" + numbered, ROADS, warning="--ends")
         self.reads("Roads\neid,p,q,length\n" + numbered, ROADS, ends="P,q", warning="title")
         self.reads("eid,p,q,length\n" + numbered, [(v, u, w) for u, v, w in ROADS], ends="3,2")
+        self.reads("p,q,w,note\na,b,2,\n", [("a", "b", 2)], warning="from 'p' to 'q'")
         self.reads("p,q\na,b\n", [("a", "b", 1)], ends="p,q")
         self.reads("p,q,valid_from,valid_to,w\na,b,May,June,2\n", [("a", "b", 2)], warning="'p'")
         self.reads("link_id,from,to\n5,a,b\n", [("a", "b", 1)], layout="no weights")
@@ -61,7 +63,8 @@ class Layouts(Reading):
             self.reads(f"from_node_id,to_node_id,{title},length\n1,2,{both},5\n2,3,{one},4\n",
                        [(1, 2, 5), (2, 1, 5), (2, 3, 4)], layout=f"as '{title}' says")
         self.reads("from,to,directed\n1,2,0\n", both_ways([(1, 2, 1)]), undirected=1)
-        self.refuses("from,to,directed\n1,2,0\n2,3,\n", "line 3", "direction")
+        self.refuses("from,to,directed\n1,2,0\n2,3,-1\n", "line 3", "direction")
+        self.reads("from,to,directed\n1,2,\n", [(1, 2, 1)], warning="direction empty")
         for title in "oneway", "dir_flag", "Direction", "reverse_cost":
             self.reads(f"u,v,{title},length\n1,2,0,5\n", [(1, 2, 5)], warning=f"'{title}' is not")
         self.reads("u,v,key,oneway,length\n1,2,0,False,5\n2,1,0,False,5\n", both_ways([(1, 2, 5)]))
@@ -132,6 +135,7 @@ class Layouts(Reading):
         self.reads("Distances,,\n" + labelled, both_ways(ROADS), warning="title")
         self.refuses(labelled.replace("Bow,4", "Bow,far"), "line 3", "'far'")
         self.refuses(labelled.replace("\nDee", "\nCam"), "same label")
+        self.reads("to,a,b,c\na,,4,9\nb,,,2\nc,,,\n", [("a", "b", 4), ("a", "c", 9), ("b", "c", 2)])
         for gap in "", "NA", "inf":
             self.reads(labelled.replace(",0", "," + gap), both_ways(ROADS))
         self.reads(rows([["", *TOWNS], *beside[::-1]]), both_ways(ROADS), format="matrix")
@@ -159,6 +163,8 @@ class Layouts(Reading):
         self.refuses(preface + "a 1\nb {}\nb 0\n", "line 5", "multiline")
         self.reads("1\t2,5\t3,0.5\t\n2\t3,7\t1,2\t\n",
                    [(1, 2, 5), (1, 3, 0.5), (2, 3, 7), (2, 1, 2)])
+        self.reads("1: 2:5 3:7\n2: 3:1\n", [(1, 2, 5), (1, 3, 7), (2, 3, 1)])
+        self.add("A B C\nB C\nC A\n", lambda got: self.assertEqual(got.format, "edges"))
         self.reads("New York,5\n", [("New York", 5, 1)])
 
     def line_breaks(self):
@@ -183,8 +189,8 @@ class Layouts(Reading):
         self.reads('note,from,to\n"%s",1,2\nx,2,3\n' % ("3,4,5\n" * 60_000), [(1, 2, 1), (2, 3, 1)])
         self.refuses('from,to,note\n"a\nb",c,d\n', "line 2", "line break")
         self.lists("pairs", 'source,target,note\n1,2,"a\n3,4"\n5,6,b\n', ["1|2", "5|6"])
-        arcs, text = table(250_000)
-        for content in text.encode(), gzip.compress(text.encode(), 1):
+        arcs, text = table(160_000)  # more than one step of a stream
+        for content in [gzip.compress(text.encode(), 1)] + [text] * FULL:
             self.add(content, lambda got: self.assertEqual(got.counts, (len(arcs) + 1, len(arcs))),
                      verb="digest")
 
@@ -200,6 +206,7 @@ class Layouts(Reading):
                      'name;node_id;x_coord;y_coord\n"a\nb";5001;8;50\n'
                      ';7002;8;50,5\n;9003.0;9;51\n;4;;\n',
                      "Node\tX\tY\t;\n5001\t8\t50\t;\n7002\t8\t50.5\t;\n9003\t9\t51;\n",
+                     "Node\tX\tY\n5001 \t8 \t \t50\n7002 \t8 \t \t50.5\n9003 \t9 \t \t51\n",
                      "5001 8 50\n7002 8 50.5\n9003 9 51\n",
                      "p aux sp co 3\nv 5001 8000000 50000000\nv 9003 9000000 51000000\n"
                      "v 7002 8000000 50500000\n"):

@@ -65,6 +65,23 @@ static size_t count_rows(hsmq_lines lines, char separator)
     return rows;
 }
 
+/* Empty entries hide the separator from the rule for lists of arcs. */
+static char find_separator(hsmq_lines lines)
+{
+    char usual = hsmq_find_separator(lines);
+    hsmq_span first, second;
+    if (usual != ' ' || !hsmq_next_line(&lines, &first) || !hsmq_next_line(&lines, &second))
+        return usual;
+    for (const char *separator = ";,"; *separator; separator++) {
+        width upper = measure(hsmq_fields_of(first, *separator));
+        hsmq_fields entries = hsmq_fields_of(second, *separator);
+        if (upper.all > 2 && hsmq_next_field(&entries, &(hsmq_field){0}) &&
+            upper.all == 1 + measure(entries).all && has_entries_only(entries))
+            return *separator;
+    }
+    return usual;
+}
+
 /* Takes the first row that is no title. Warns of each title, unless `source` is NULL. */
 static bool take_first_row(const hsmq_source *source, shape *self, hsmq_lines *after, hsmq_row *row)
 {
@@ -84,7 +101,7 @@ static bool find_shape(const hsmq_source *source, bool report_titles, shape *sel
 {
     *self = (shape){.body = hsmq_head_lines(source)};
     hsmq_take_counts(&self->body, (uint64_t[2]){0});
-    char separator = self->separator = hsmq_find_separator(self->body);
+    char separator = self->separator = find_separator(self->body);
     hsmq_lines after_first;
     hsmq_row first, second;
     if (!take_first_row(report_titles ? source : NULL, self, &after_first, &first))
@@ -125,7 +142,7 @@ static bool detect_matrix(const hsmq_source *source)
     shape found;
     if (!find_shape(source, false, &found) || !found.same_labels || found.order < 2)
         return false;
-    bool has_words = !has_entries_only(found.top), has_loops = false;
+    bool has_words = !has_entries_only(found.top), has_loops = false, has_numbers = false;
     size_t rows = 0;
     for (hsmq_row row; hsmq_next_row(&found.body, found.separator, &row);) {
         hsmq_field title;
@@ -133,8 +150,10 @@ static bool detect_matrix(const hsmq_source *source)
             !hsmq_same_text(hsmq_row_text(&row, 0), title.text))
             return false;
         has_loops |= !hsmq_is_zero(hsmq_row_text(&row, ++rows));
+        for (size_t column = 1; column < row.count; column++)
+            has_numbers |= hsmq_is_number(row.fields[column].text);
         if (has_words && rows == 2)
-            return true;
+            return has_numbers;
     }
     return (rows == found.order || source->size != source->head_size) &&
            (found.order > 3 || !has_loops);

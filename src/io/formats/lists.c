@@ -8,14 +8,14 @@ typedef struct layout {
     bool has_relations, weighted;
 } layout;
 
-/* Parts `neighbour,weight`. */
+/* Parts `neighbour,weight` or `neighbour:weight`. */
 static bool split_weight(hsmq_field *field, hsmq_span *weight)
 {
-    const char *comma = memchr(field->text.at, ',', hsmq_span_length(field->text));
-    if (!comma || comma == field->text.at || field->quoted)
+    hsmq_span name = hsmq_before(hsmq_before(field->text, ','), ':');
+    if (name.at == name.end || name.end == field->text.end || field->quoted)
         return false;
-    *weight = (hsmq_span){comma + 1, field->text.end};
-    field->text.end = comma;
+    *weight = (hsmq_span){name.end + 1, field->text.end};
+    field->text = name;
     return hsmq_is_number(*weight);
 }
 
@@ -28,8 +28,8 @@ static bool has_weighted_lists(hsmq_lines lines)
          rows < HSMQ_SAMPLE_ROWS && hsmq_next_content(&lines, HSMQ_COMMENT_MARKS, &line); rows++) {
         hsmq_span vertex, weight;
         hsmq_next_word(&line, &vertex);
-        if (memchr(vertex.at, ',', hsmq_span_length(vertex)) ||
-            memchr(vertex.at, ';', hsmq_span_length(vertex)))
+        if (hsmq_before(hsmq_before(vertex, ','), ';').end < vertex.end ||
+            hsmq_before(vertex, ':').end < vertex.end - 1)
             return false;
         size_t count = 0;
         for (hsmq_field field = {0}; hsmq_next_word(&line, &field.text); count++) {
@@ -154,7 +154,7 @@ static hsmq_status read_lists(hsmq_source *source, const hsmq_graph_options *opt
     hsmq_state_layout(input, options,
                       form->has_relations ? "from a line's first word to those after the relation"
                                           : "from a line's first word to the others",
-                      form->weighted ? "the numbers after the commas" : "",
+                      form->weighted ? "the numbers after the neighbours" : "",
                       HSMQ_ONE_WAY_BY_DEFAULT);
     return status;
 }

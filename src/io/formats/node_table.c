@@ -47,7 +47,23 @@ static size_t find_ids(const hsmq_row *header, const size_t axes[2])
     return column;
 }
 
-static bool find_header(const hsmq_source *source, node_table *self)
+/* TNTP ends a row with a semicolon. */
+static hsmq_span coordinate_of(const node_table *self, const hsmq_row *row, size_t axis)
+{
+    return hsmq_trim(hsmq_before(hsmq_row_text(row, self->axes[axis]), ';'));
+}
+
+static bool has_point(const node_table *self)
+{
+    hsmq_lines lines = self->body;
+    hsmq_row row;
+    hsmq_next_row(&lines, self->separator, &row);
+    return hsmq_is_number(coordinate_of(self, &row, 0)) &&
+           hsmq_is_number(coordinate_of(self, &row, 1));
+}
+
+/* Tabs may only align the columns, so a separator that `fits` the first row is better. */
+static bool find_header(const hsmq_source *source, bool fits, node_table *self)
 {
     for (const char *separator = "\t;,| "; *separator; separator++) {
         hsmq_lines lines = hsmq_head_lines(source);
@@ -64,6 +80,8 @@ static bool find_header(const hsmq_source *source, node_table *self)
                 continue;
             self->body = lines;
             self->separator = *separator;
+            if (fits && !has_point(self))
+                break;
             hsmq_remark(source, HSMQ_LOG_NOTE,
                         "ids are taken from column %zu, x from '%s' and y from '%s'", self->id + 1,
                         hsmq_excerpt_of(header.fields[self->axes[0]].text).text,
@@ -76,7 +94,7 @@ static bool find_header(const hsmq_source *source, node_table *self)
 
 static hsmq_status lay_out(const hsmq_source *source, node_table *self, hsmq_error *error)
 {
-    if (find_header(source, self))
+    if (find_header(source, true, self) || find_header(source, false, self))
         return HSMQ_OK;
     *self = (node_table){self->ids, hsmq_head_lines(source), .axes = {1, 2}};
     hsmq_take_counts(&self->body, (uint64_t[2]){0});
@@ -104,7 +122,7 @@ static hsmq_status parse_node(hsmq_parser *parser, hsmq_span line, hsmq_error *e
         return HSMQ_BAD_INPUT(error, "%s", row.fault ? row.fault : "the row lacks its id");
     hsmq_value values[2];
     for (size_t axis = 0; axis < 2; axis++) {
-        hsmq_span text = hsmq_trim(hsmq_before(hsmq_row_text(&row, self->axes[axis]), ';'));
+        hsmq_span text = coordinate_of(self, &row, axis);
         if (text.at == text.end || hsmq_is_missing(text))
             return HSMQ_OK; /* it matters only if the graph has this vertex */
         const char *fault = hsmq_parse_value(

@@ -140,7 +140,7 @@ static verdict is_matrix(const sample *self)
 static verdict is_on_its_side(const sample *self)
 {
     if (!self->whole || self->rows < 2 || self->rows > 3 || self->narrowest != self->widest ||
-        self->widest < 4 || (self->words > 0 && !have_like_ids(self, 0, 2)))
+        self->widest < 4 || (self->words > 0 && (self->rows > 2 || !have_like_ids(self, 0, 2))))
         return UNLIKELY;
     return self->widest > 4 && self->words == 0 ? LIKELY : POSSIBLE;
 }
@@ -175,11 +175,12 @@ static verdict has_edge_ids(const sample *self)
         return UNLIKELY;
     bool counts_rows = self->counted == self->rows;
     if (counts_rows && (has_words_only(self, 1) ||
-                        (self->narrowest > 3 && self->rows > 2 && self->steps < self->rows)))
+                        (self->narrowest > 3 && self->rows > 2 && 2 * self->steps < self->rows)))
         return LIKELY;
     if (self->narrowest == 3)
         return counts_rows && self->rows > 2 && 2 * self->steps < self->rows ? POSSIBLE : UNLIKELY;
-    return share_values(&columns[1], &columns[2]) && 2 * columns[2].distinct >= columns[1].distinct
+    return (counts_rows && self->first_id <= 1) || (share_values(&columns[1], &columns[2]) &&
+                                                    2 * columns[2].distinct >= columns[1].distinct)
                ? POSSIBLE
                : UNLIKELY;
 }

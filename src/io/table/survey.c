@@ -200,6 +200,18 @@ static bool is_generated_header(const hsmq_row *row, hsmq_lines rest, char separ
            (hsmq_span_length(hsmq_row_text(row, 0)) == 0 && hsmq_numbers_columns(row, 1));
 }
 
+/* With the empty ones at the end of the next row. */
+static size_t count_next_fields(hsmq_lines lines, char separator)
+{
+    hsmq_row row;
+    if (!hsmq_next_row(&lines, separator, &row))
+        return 0;
+    hsmq_fields fields = hsmq_fields_of(row.line, separator);
+    for (hsmq_field field; hsmq_next_field(&fields, &field);)
+        continue;
+    return fields.count;
+}
+
 static void skip_preamble(hsmq_table *table)
 {
     pattern usual = find_pattern(table->body, table->separator);
@@ -211,7 +223,10 @@ static void skip_preamble(hsmq_table *table)
         bool is_header = is_generated_header(&row, lines, table->separator);
         if (!is_header && !is_preamble(&row, usual))
             return;
-        is_header |= row.count == usual.columns && !has_number(&row);
+        is_header |=
+            !has_number(&row) && (row.count == usual.columns ||
+                                  (row.count > usual.columns &&
+                                   row.count == count_next_fields(lines, table->separator)));
         table->header = is_header ? row.line : (hsmq_span){NULL, NULL};
         table->body = lines;
     }

@@ -13,7 +13,8 @@ enum {
     ROWS_LIKE_HEADER,
     MISSING_NAMES,
     INFINITE_WEIGHTS,
-    ROWS_LIKE_TOTALS
+    ROWS_LIKE_TOTALS,
+    ROWS_WITHOUT_DIRECTION
 };
 
 static hsmq_status code_end(hsmq_parser *parser, hsmq_field field, uint64_t limit, uint64_t place,
@@ -150,14 +151,17 @@ static hsmq_status check_shape(const hsmq_table *table, const hsmq_row *row, hsm
     return HSMQ_OK;
 }
 
-static hsmq_status parse_direction(const hsmq_table *table, hsmq_span text, bool *both_ways,
+static hsmq_status parse_direction(hsmq_parser *parser, hsmq_span text, bool *both_ways,
                                    hsmq_error *error)
 {
+    const hsmq_table *table = parser->layout;
     bool yes = hsmq_span_is(text, "1 true t yes y 1.0");
     if (yes || hsmq_span_is(text, "0 false f no n 0.0"))
         *both_ways = yes == table->yes_is_both_ways;
     else if (hsmq_span_is(text, "directed undirected"))
         *both_ways = hsmq_span_is(text, "undirected");
+    else if (text.at == text.end)
+        parser->tallies[ROWS_WITHOUT_DIRECTION]++;
     else
         return HSMQ_BAD_INPUT(error,
                               "the direction '%s' in column %zu is none of 1, 0, true, false, yes, "
@@ -186,7 +190,7 @@ static hsmq_status add_ways(hsmq_parser *parser, const hsmq_row *row, const uint
     bool both_ways = false;
     hsmq_status status = add_way(parser, row, ends[0], ends[1], table->cost, table->weight, error);
     if (status == HSMQ_OK && table->direction != HSMQ_NO_COLUMN)
-        status = parse_direction(table, hsmq_row_text(row, table->direction), &both_ways, error);
+        status = parse_direction(parser, hsmq_row_text(row, table->direction), &both_ways, error);
     parser->tallies[UNDIRECTED_ROWS] += both_ways;
     if (status == HSMQ_OK && (table->cost != HSMQ_NO_COLUMN || (both_ways && ends[0] != ends[1])))
         status =
@@ -245,38 +249,32 @@ static hsmq_status parse_row(hsmq_parser *parser, hsmq_span line, hsmq_error *er
 
 static void report_doubts(const hsmq_source *source, const hsmq_table *table, const hsmq_scan *scan)
 {
+    static const char *const doubts[HSMQ_TALLIES] = {
+        [DOUBTFUL_COMMENTS] = "lines that start with # or % look like arcs but are taken for "
+                              "comments; put quotes around such names",
+        [FLOATING_IDS] = "ids are written like 12.0 or 1e+05, and are taken for integers; --format "
+                         "names keeps them as they are",
+        [ROWS_LIKE_HEADER] = "rows repeat the header but are taken for arcs; remove them, or quote "
+                             "their names if that is right",
+        [MISSING_NAMES] = "ends are written like a missing value, such as NA or NULL, but are "
+                          "taken for names; drop those rows, or confirm them with --format names",
+        [ROWS_LIKE_TOTALS] =
+            "rows that start with Total are taken for arcs; remove them if they hold sums",
+        [ROWS_WITHOUT_DIRECTION] =
+            "rows leave their direction empty, and are taken to go one way; fill it in to be sure",
+    };
     const uint64_t *tallies = scan->tallies;
-    if (tallies[DOUBTFUL_COMMENTS] > 0)
-        hsmq_remark(source, HSMQ_LOG_WARNING,
-                    "%" PRIu64 " lines that start with # or %% look like arcs but are taken for "
-                    "comments; put quotes around such names",
-                    tallies[DOUBTFUL_COMMENTS]);
+    for (size_t i = 0; i < HSMQ_TALLIES; i++)
+        if (doubts[i] && tallies[i] > 0)
+            hsmq_remark(source, HSMQ_LOG_WARNING, "%" PRIu64 " %s", tallies[i], doubts[i]);
     if (tallies[ROWS_WITHOUT_ATTRIBUTE] > 0 && !scan->parsers->weights.skip)
         hsmq_remark(source, HSMQ_LOG_WARNING,
                     "%" PRIu64 " of %" PRIu64 " arcs have no attribute '%s', and weigh 1; "
                     "--weight-column names another",
                     tallies[ROWS_WITHOUT_ATTRIBUTE], tallies[ROWS], table->attribute);
-    if (tallies[ROWS_LIKE_HEADER] > 0)
-        hsmq_remark(source, HSMQ_LOG_WARNING,
-                    "%" PRIu64 " rows repeat the header but are taken for arcs; remove them, or "
-                    "quote their names if that is right",
-                    tallies[ROWS_LIKE_HEADER]);
-    if (tallies[ROWS_LIKE_TOTALS] > 0)
-        hsmq_remark(source, HSMQ_LOG_WARNING,
-                    "a row that starts with Total is taken for an arc; remove it if it has sums");
-    if (tallies[MISSING_NAMES] > 0)
-        hsmq_remark(source, HSMQ_LOG_WARNING,
-                    "%" PRIu64 " ends are written like a missing value, such as NA or NULL, but "
-                    "are taken for names; drop those rows, or confirm them with --format names",
-                    tallies[MISSING_NAMES]);
     if (tallies[INFINITE_WEIGHTS] > 0)
         hsmq_remark(source, HSMQ_LOG_NOTE, "an infinite weight closes %" PRIu64 " of the arcs",
                     tallies[INFINITE_WEIGHTS]);
-    if (tallies[FLOATING_IDS] > 0)
-        hsmq_remark(source, HSMQ_LOG_WARNING,
-                    "%" PRIu64 " ids are written like 12.0 or 1e+05, and are taken for integers; "
-                    "--format names keeps them as they are",
-                    tallies[FLOATING_IDS]);
 }
 
 hsmq_status hsmq_table_scan(hsmq_scan *scan, hsmq_source *source, const hsmq_table *table,

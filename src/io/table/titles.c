@@ -149,15 +149,24 @@ static certainty find_partner(const hsmq_row *header, size_t tail, size_t *head)
     return NO_PAIR;
 }
 
-/* Words of different pairs, such as `source` and `to`. */
+static size_t find_end(const hsmq_row *header, const char *words)
+{
+    size_t column = hsmq_find_column(header, words, 0);
+    hsmq_span stems = hsmq_span_of(NODE_STEMS);
+    for (hsmq_span stem; column == HSMQ_NO_COLUMN && hsmq_next_word(&stems, &stem);)
+        column = find_with_stem(header, stem, words, true);
+    return column;
+}
+
+/* Titles that do not match, such as `source` and `to_node`. */
 static bool find_odd_pair(const hsmq_row *header, size_t ends[2])
 {
     ends[0] = ends[1] = HSMQ_NO_COLUMN;
     for (size_t i = 0; i < HSMQ_COUNT_OF(pairs) && pairs[i].alone != NO_PAIR; i++) {
         if (ends[0] == HSMQ_NO_COLUMN)
-            ends[0] = hsmq_find_column(header, pairs[i].tail, 0);
+            ends[0] = find_end(header, pairs[i].tail);
         if (ends[1] == HSMQ_NO_COLUMN)
-            ends[1] = hsmq_find_column(header, pairs[i].heads, 0);
+            ends[1] = find_end(header, pairs[i].heads);
     }
     return ends[0] != HSMQ_NO_COLUMN && ends[1] != HSMQ_NO_COLUMN;
 }
