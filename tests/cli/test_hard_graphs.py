@@ -55,7 +55,7 @@ class HardGraphs(Case):
 
     @at_each_rank_count
     def test_weights_that_are_no_numbers(self):
-        for weight in ("nan", "inf"):
+        for weight in ("nan", "-inf"):
             self.refuse([(1, 2, 1), (2, 3, weight)], "graph.txt: line 2", weight)
 
     def test_limits_of_64_bits(self):

@@ -189,7 +189,7 @@ class Layouts(Reading):
         self.reads('note,from,to\n"%s",1,2\nx,2,3\n' % ("3,4,5\n" * 60_000), [(1, 2, 1), (2, 3, 1)])
         self.refuses('from,to,note\n"a\nb",c,d\n', "line 2", "line break")
         self.lists("pairs", 'source,target,note\n1,2,"a\n3,4"\n5,6,b\n', ["1|2", "5|6"])
-        arcs, text = table(160_000)  # more than one step of a stream
+        arcs, text = table(180_000)  # more than one step of a stream
         for content in [gzip.compress(text.encode(), 1)] + [text] * FULL:
             self.add(content, lambda got: self.assertEqual(got.counts, (len(arcs) + 1, len(arcs))),
                      verb="digest")

@@ -84,10 +84,11 @@ static hsmq_status parse_number(const hsmq_table *table, hsmq_span text, hsmq_va
         return HSMQ_OK;
     }
     if (text.at == text.end || hsmq_is_missing(text))
-        return HSMQ_BAD_INPUT(error, "the weight is missing%s; fill it in, with inf for no arc%s",
-                              text.at == text.end ? "" : ", or not finite",
-                              table->header.at ? ", or name another column with --weight-column"
-                                               : ", or read adjacency lists with --format adjlist");
+        return HSMQ_BAD_INPUT(
+            error, "the weight is missing%s%s; fill it in, with inf for no arc%s",
+            text.at == text.end ? "" : " or not finite: ", hsmq_excerpt_of(text).text,
+            table->header.at ? ", or name another column with --weight-column"
+                             : ", or read adjacency lists with --format adjlist");
     if (hsmq_is_number(text))
         return HSMQ_BAD_INPUT(
             error,
