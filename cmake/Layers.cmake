@@ -49,6 +49,7 @@ hsmq_add_layer(io src/io USES graph
                      PkgConfig::EXPAT ${ICONV_LIBRARY})
 hsmq_add_layer(partition partition USES graph LINKS METIS::METIS)
 hsmq_add_layer(load src/load USES io partition)
+hsmq_add_layer(teams src/teams USES load runtime)
 # Kernels see the public headers alone: whatever they can do, a user's program can.
 hsmq_add_layer(kernels src/kernels)
 hsmq_add_library(hsmq_shared SHARED hsmq hsmq)

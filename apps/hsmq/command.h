@@ -38,6 +38,7 @@ enum option_group {
     TAKES_SETTINGS = 1 << 10,       /* every setting of the library */
     TAKES_SETTING_LISTS = 1 << 11,  /* likewise, but as text that the command applies itself */
     TAKES_SCHEDULER_ONLY = 1 << 12, /* --scheduler-only */
+    TAKES_TEAMS = 1 << 13,          /* --teams */
 
     /* What a command that runs a kernel on a graph file takes. */
     TAKES_KERNEL_OPTIONS = TAKES_OUTPUT | TAKES_TRIALS | TAKES_VERIFY | TAKES_TRACE | TAKES_GRAPH |

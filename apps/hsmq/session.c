@@ -38,6 +38,7 @@ hsmq_graph_options session_graph_options(const session *run)
         .coordinates = option_text(line, "coords", NULL),
         .partitioner = option_text(line, "partitioner", NULL),
         .partition = option_text(line, "partition", NULL),
+        .reverse = option_given(line, "reverse"),
         .undirected = option_given(line, "undirected"),
         .seed = (uint64_t)option_integer(line, "seed", 0),
         .expected_queries = session_trials(run),
@@ -133,6 +134,35 @@ hsmq_status session_time(session *run, session_step *step, void *user, double *s
 size_t session_trials(const session *run)
 {
     return (size_t)option_integer(run->arguments, "trials", 1);
+}
+
+uint64_t session_teams(const session *run)
+{
+    return (uint64_t)option_integer(run->arguments, "teams", run->ledger ? 1 : 0);
+}
+
+hsmq_status session_expect_teams(const session *run, uint64_t queries, bool *several,
+                                 hsmq_error *error)
+{
+    const uint64_t least_for_two = 8; /* as <hsmq/teams.h> says */
+    const char *given = option_text(run->arguments, "teams", "auto");
+    if (!equal(given, "auto") && option_integer(run->arguments, "teams", 0) < 1)
+        return hsmq_error_set(error, HSMQ_ERROR_USAGE,
+                              "--teams takes auto or a whole number from 1, not '%s'", given);
+    uint64_t teams = session_teams(run);
+    if (teams > 1 && run->ledger)
+        return hsmq_error_set(error, HSMQ_ERROR_USAGE,
+                              "--trace and --breakdown follow one team; leave out --teams");
+    *several = teams ? teams > 1 && queries > 1 : queries >= least_for_two;
+    return HSMQ_OK;
+}
+
+void session_report_teams(session *run, uint64_t teams)
+{
+    report_count(run->report, "teams", teams);
+    if (teams > 1)
+        report_line(run->report, "teams", "%s, each with a query of its own at a time",
+                    show_count(teams).text);
 }
 
 hsmq_status session_run_trials(session *run, session_step *step, void *user, hsmq_error *error)

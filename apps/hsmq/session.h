@@ -51,6 +51,15 @@ hsmq_status session_time(session *run, session_step *step, void *user, double *s
 /* The value of --trials. */
 size_t session_trials(const session *run);
 
+/* The value of --teams, or 0 for auto. A trace and a breakdown are of one team. */
+uint64_t session_teams(const session *run);
+
+/* Checks --teams, and says whether so many queries will have several, if memory allows. */
+hsmq_status session_expect_teams(const session *run, uint64_t queries, bool *several,
+                                 hsmq_error *error);
+
+void session_report_teams(session *run, uint64_t teams);
+
 /* Times `step` once per trial, and reports trial_seconds. */
 hsmq_status session_run_trials(session *run, session_step *step, void *user, hsmq_error *error);
 

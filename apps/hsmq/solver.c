@@ -1,6 +1,7 @@
 #include "solver.h"
 
 #include "report/digest.h"
+#include "report/log.h"
 #include "resume/journal.h"
 
 #include <stdlib.h>
@@ -16,7 +17,11 @@ static hsmq_status create_paths(void *user, hsmq_error *error)
     solver *self = user;
     hsmq_paths_options options = {.size = sizeof options,
                                   .hops = self->kernel->ignore_weights,
-                                  .parents = self->parents || option_given(self->line, "parents"),
+                                  .parents = self->parents,
+                                  .targets = self->targets,
+                                  .target_count = self->target_count,
+                                  .limited = option_given(self->line, "limit"),
+                                  .limit = option_real(self->line, "limit", 0),
                                   .scheduler_only = option_given(self->line, "scheduler-only")};
     return hsmq_paths_create(self->context, self->graph, &options, &self->paths, error);
 }
@@ -24,7 +29,9 @@ static hsmq_status create_paths(void *user, hsmq_error *error)
 static hsmq_status run_paths(void *user, hsmq_error *error)
 {
     const solver *self = user;
-    return hsmq_paths_run(self->paths, self->source, error);
+    return self->sources
+               ? hsmq_paths_run_nearest(self->paths, self->sources, self->source_count, error)
+               : hsmq_paths_run(self->paths, self->source, error);
 }
 
 static hsmq_status verify_paths(void *user, hsmq_error *error)
@@ -172,6 +179,47 @@ static hsmq_status hash_edges(const solver *self, uint64_t *sum, hsmq_error *err
     return status ? status : hsmq_reduce(self->context, HSMQ_SUM, sum, 1, error);
 }
 
+static void show_searches(uint64_t done, uint64_t total, void *user)
+{
+    (void)user;
+    log_progress("searches", done, total);
+}
+
+static hsmq_status create_centrality(void *user, hsmq_error *error)
+{
+    solver *self = user;
+    bool closeness = equal(option_text(self->line, "measure", ""), "closeness");
+    hsmq_centrality_options options = {.size = sizeof options,
+                                       .measure = closeness ? HSMQ_CLOSENESS : HSMQ_BETWEENNESS,
+                                       .scheduler_only = option_given(self->line, "scheduler-only"),
+                                       .sources = self->sources,
+                                       .source_count = self->source_count,
+                                       .samples =
+                                           (uint64_t)option_integer(self->line, "samples", 0),
+                                       .seed = (uint64_t)option_integer(self->line, "seed", 0),
+                                       .teams = self->teams,
+                                       .progress = show_searches};
+    return hsmq_centrality_create(self->context, self->graph, &options, &self->centrality, error);
+}
+
+static hsmq_status run_centrality(void *user, hsmq_error *error)
+{
+    log_progress_end(); /* that of the trials */
+    return hsmq_centrality_run(((solver *)user)->centrality, error);
+}
+
+static hsmq_status verify_centrality(void *user, hsmq_error *error)
+{
+    return hsmq_centrality_verify(((solver *)user)->centrality, error);
+}
+
+static hsmq_status add_centrality_effort(const solver *self, effort *total, hsmq_error *error)
+{
+    (void)error;
+    effort_add(total, hsmq_centrality_stats(self->centrality), 0, 0);
+    return HSMQ_OK;
+}
+
 static hsmq_status create_bp(void *user, hsmq_error *error)
 {
     solver *self = user;
@@ -200,7 +248,7 @@ static hsmq_status add_bp_effort(const solver *self, effort *total, hsmq_error *
     return HSMQ_OK;
 }
 
-/* Marginals depend on the order of updates, and so have no checksum. */
+/* Only the kernels that a sweep runs have a checksum. */
 /* clang-format off */
 static const kernel kernels[] = {
     {"sssp",  false, false, true,  create_paths, run_paths, verify_paths, add_paths_effort, sum_distances},
@@ -208,6 +256,7 @@ static const kernel kernels[] = {
     {"astar", false, false, true,  create_astar, run_astar, verify_astar, add_astar_effort, take_distance},
     {"mst",   true,  false, false, create_mst,   run_mst,   verify_mst,   add_mst_effort,   hash_edges},
     {"bp",    false, false, false, create_bp,    run_bp,    verify_bp,    add_bp_effort,    NULL},
+    {"centrality", false, false, true, create_centrality, run_centrality, verify_centrality, add_centrality_effort, NULL},
 };
 /* clang-format on */
 
@@ -216,14 +265,18 @@ solver solver_for(const session *run, const char *name)
     const kernel *row = kernels;
     while (strcmp(row->name, name) != 0)
         row++;
-    return (solver){
-        .kernel = row, .context = run->context, .line = run->arguments, .ledger = run->ledger};
+    return (solver){.kernel = row,
+                    .context = run->context,
+                    .line = run->arguments,
+                    .ledger = run->ledger,
+                    .parents = option_given(run->arguments, "parents")};
 }
 
 hsmq_status solver_load_graph(solver *self, session *run, uint64_t queries, hsmq_error *error)
 {
     hsmq_graph_options options = session_graph_options(run);
     options.expected_queries = queries;
+    options.for_teams = self->for_teams;
     options.undirected |= self->kernel->undirected;
     options.ignore_weights = self->kernel->ignore_weights;
     options.refuse_negative = self->kernel->refuse_negative;
@@ -256,10 +309,12 @@ void solver_stop(solver *self)
     hsmq_paths_destroy(self->paths);
     hsmq_astar_destroy(self->astar);
     hsmq_mst_destroy(self->mst);
+    hsmq_centrality_destroy(self->centrality);
     hsmq_bp_destroy(self->bp);
     self->paths = NULL;
     self->astar = NULL;
     self->mst = NULL;
+    self->centrality = NULL;
     self->bp = NULL;
 }
 

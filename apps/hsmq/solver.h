@@ -6,6 +6,7 @@
 
 #include <hsmq/astar.h>
 #include <hsmq/bp.h>
+#include <hsmq/centrality.h>
 #include <hsmq/mst.h>
 #include <hsmq/paths.h>
 
@@ -20,11 +21,16 @@ typedef struct solver {
     hsmq_graph *graph;
     hsmq_model *model;
     hsmq_number source, target;
-    bool parents; /* even without --parents */
+    const hsmq_number *sources,
+        *targets; /* of --nearest or centrality, and of --targets; or NULL */
+    size_t source_count, target_count;
+    uint64_t teams; /* for a kernel that forms its own */
+    bool parents, for_teams;
 
     hsmq_paths *paths;
     hsmq_astar *astar;
     hsmq_mst *mst;
+    hsmq_centrality *centrality;
     hsmq_bp *bp;
 } solver;
 

@@ -142,6 +142,11 @@ static inline hsmq_status hsmq_agree_on_memory(hsmq_context *context, bool alloc
     return agreed == HSMQ_OK ? own : agreed;
 }
 
+/* Collective. Fails with HSMQ_ERROR_USAGE unless all ranks have the same bytes, as far as a hash
+ * can tell. `what` names them in the plural, such as "the sources". */
+HSMQ_API hsmq_status hsmq_check_alike(hsmq_context *context, const void *bytes, size_t size,
+                                      const char *what, hsmq_error *error);
+
 typedef enum hsmq_reduction {
     HSMQ_SUM,
     HSMQ_MIN,

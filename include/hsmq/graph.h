@@ -101,8 +101,13 @@ typedef struct hsmq_graph_options {
     uint64_t seed;
     uint64_t expected_queries; /* decides how much preparation pays back; 1 by default */
     uint64_t parts;            /* cut so many, which are dealt to the ranks in turn */
-    bool unsearched;  /* it is only to be written or described, so "auto" moves no vertex */
-    const char *ends; /* a table's two columns as "TAIL,HEAD": names, or positions from 1 */
+    bool unsearched;     /* it is only to be written or described, so "auto" moves no vertex */
+    const char *ends;    /* a table's two columns as "TAIL,HEAD": names, or positions from 1 */
+    bool reverse;        /* turn every arc round */
+    bool require_points; /* fail with HSMQ_ERROR_USAGE, before any cut, if there are no coordinates
+                          */
+    bool
+        for_teams; /* <hsmq/teams.h> is to copy it: if memory allows that, "auto" moves no vertex */
 } hsmq_graph_options;
 
 /* Collective. Reads, partitions and distributes the graph at `path`, or on standard input for "-".

@@ -1,4 +1,5 @@
-/* What the kernels share: <hsmq/paths.h>, <hsmq/astar.h>, <hsmq/mst.h> and <hsmq/bp.h>.
+/* What the kernels share: <hsmq/paths.h>, <hsmq/astar.h>, <hsmq/mst.h>, <hsmq/centrality.h> and
+ * <hsmq/bp.h>.
  *
  * All have the same verbs. `create` starts the workers, under the context's current settings, and
  * `run` may then be called any number of times. The results, `verify` and `stats` speak of the last

@@ -85,6 +85,14 @@ HSMQ_API hsmq_status hsmq_paths_count(const hsmq_paths *search, uint64_t *reache
  * without the scheduler. Fails with HSMQ_ERROR_VERIFICATION, naming a vertex at fault. */
 HSMQ_API hsmq_status hsmq_paths_verify(const hsmq_paths *search, hsmq_error *error);
 
+/* Collective. Searches from each of `count` sources, in so many teams or, for 0, as many as pay
+ * (<hsmq/teams.h>). Gives `root`, a rank or HSMQ_ALL_RANKS, a row of distances for each source: to
+ * the options' targets, or else to all vertices. Fails as making and running a search do. */
+HSMQ_API hsmq_status hsmq_paths_matrix(hsmq_context *context, hsmq_graph *graph,
+                                       const hsmq_paths_options *options,
+                                       const hsmq_number *sources, size_t count, uint64_t teams,
+                                       int root, double *matrix, hsmq_error *error);
+
 /* Of finding the distances. The search owns these, and its next run overwrites them. Any thread,
  * between runs. */
 HSMQ_API const hsmq_kernel_stats *hsmq_paths_stats(const hsmq_paths *search);

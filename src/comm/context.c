@@ -77,6 +77,16 @@ static int make_communicators(hsmq_context *context, MPI_Comm comm)
     return MPI_SUCCESS;
 }
 
+void hsmq_comm_open_alone(hsmq_context *context)
+{
+    context->ranks = context->host_ranks = 1;
+    context->comm = context->host_comm = MPI_COMM_NULL;
+    context->transfer_limit = (size_t)1 << 30;
+    pthread_mutex_init(&context->mpi_turn, NULL);
+    pthread_mutex_init(&context->runs_turn, NULL);
+    pthread_mutex_init(&context->logger_turn, NULL);
+}
+
 hsmq_status hsmq_comm_open(hsmq_context *context, MPI_Comm comm, hsmq_error *error)
 {
     hsmq_status status = ensure_mpi(context, comm, error);
@@ -84,11 +94,7 @@ hsmq_status hsmq_comm_open(hsmq_context *context, MPI_Comm comm, hsmq_error *err
         return status;
     if (comm == MPI_COMM_NULL)
         comm = MPI_COMM_WORLD;
-    context->comm = context->host_comm = MPI_COMM_NULL;
-    context->transfer_limit = (size_t)1 << 30;
-    pthread_mutex_init(&context->mpi_turn, NULL);
-    pthread_mutex_init(&context->runs_turn, NULL);
-    pthread_mutex_init(&context->logger_turn, NULL);
+    hsmq_comm_open_alone(context);
 
     status = check_caller(context, comm, error);
     if (status == HSMQ_OK)
@@ -96,6 +102,18 @@ hsmq_status hsmq_comm_open(hsmq_context *context, MPI_Comm comm, hsmq_error *err
     if (status != HSMQ_OK)
         hsmq_comm_close(context);
     return status;
+}
+
+hsmq_status hsmq_comm_join(hsmq_context *part, hsmq_context *whole, int group, hsmq_error *error)
+{
+    MPI_Comm members;
+    part->thread_level = whole->thread_level;
+    int result = MPI_Comm_split(whole->comm, group, whole->rank, &members);
+    if (result == MPI_SUCCESS) {
+        result = make_communicators(part, members);
+        MPI_Comm_free(&members);
+    }
+    return hsmq_mpi_outcome(whole, result, error);
 }
 
 void hsmq_comm_close(hsmq_context *context)

@@ -25,6 +25,7 @@ struct hsmq_context {
     pthread_mutex_t runs_turn;
     struct hsmq_run *runs; /* under way */
     atomic_bool interrupted;
+    const struct hsmq_context *whole; /* of which this is a team's part, or NULL */
     pthread_mutex_t logger_turn;
     hsmq_logger *logger;
     void *logger_user;
@@ -35,6 +36,7 @@ struct hsmq_context {
     /* The runtime keeps these up to date. */
     int threads;
     bool spans_nodes;        /* they run on several NUMA nodes */
+    double memory;           /* bytes: this rank's part of what the job may use on its host */
     double watchdog_seconds; /* 0 for never */
     hsmq_placement placement;
     struct hsmq_runtime *runtime; /* settings, machine and observer */
@@ -44,6 +46,19 @@ struct hsmq_context {
  * MPI_COMM_WORLD, starting MPI if need be. After a failure there is nothing to close. */
 hsmq_status hsmq_comm_open(hsmq_context *context, MPI_Comm comm, hsmq_error *error);
 void hsmq_comm_close(hsmq_context *context);
+
+/* The same for a lone rank that never calls MPI, so that many can work side by side. */
+void hsmq_comm_open_alone(hsmq_context *context);
+
+/* Collective over `whole`. Joins the lone `part` with those of the ranks of the same `group`. */
+hsmq_status hsmq_comm_join(hsmq_context *part, hsmq_context *whole, int group, hsmq_error *error);
+
+static inline bool hsmq_interrupted(const hsmq_context *context)
+{
+    while (context && !atomic_load_explicit(&context->interrupted, memory_order_relaxed))
+        context = context->whole;
+    return context != NULL;
+}
 
 /* HSMQ_OK for MPI_SUCCESS; otherwise HSMQ_ERROR_SYSTEM, naming `action` and MPI's reason. For
  * a failure that the ranks can still agree on; guard.h has the other kind. */

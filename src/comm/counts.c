@@ -5,6 +5,7 @@
 #include "comm/wait.h"
 
 #include <math.h>
+#include <string.h>
 #include <unistd.h>
 
 hsmq_status hsmq_check_room(hsmq_context *context, double bytes, const char *what,
@@ -22,10 +23,24 @@ hsmq_status hsmq_check_room(hsmq_context *context, double bytes, const char *wha
     return hsmq_agree(context, status, error);
 }
 
+hsmq_status hsmq_check_alike(hsmq_context *context, const void *bytes, size_t size,
+                             const char *what, hsmq_error *error)
+{
+    uint64_t hash = size;
+    for (size_t i = 0; context->ranks > 1 && i < size; i++)
+        hash = (hash ^ ((const unsigned char *)bytes)[i]) * UINT64_C(0x100000001b3);
+    uint64_t extremes[] = {hash, ~hash};
+    hsmq_status status = hsmq_reduce(context, HSMQ_MAX, extremes, 2, error);
+    if (!status && extremes[0] != ~extremes[1])
+        return hsmq_error_set(error, HSMQ_ERROR_USAGE,
+                              "%s differ between ranks; give every rank the same", what);
+    return status;
+}
+
 hsmq_status hsmq_check_interrupt(hsmq_context *context, hsmq_error *error)
 {
     hsmq_status status = HSMQ_OK;
-    if (atomic_load_explicit(&context->interrupted, memory_order_relaxed))
+    if (hsmq_interrupted(context))
         status = hsmq_error_set(error, HSMQ_ERROR_INTERRUPTED, "interrupted while loading");
     return hsmq_agree(context, status, error);
 }
@@ -43,7 +58,7 @@ hsmq_status hsmq_sum_before(hsmq_context *context, uint64_t own, uint64_t *sum, 
 {
     *sum = 0;
     hsmq_status status = hsmq_enter_collective(context, context->comm, error, "a running sum");
-    if (status)
+    if (status || context->ranks == 1)
         return status;
     MPI_Request request;
     pthread_mutex_lock(&context->mpi_turn);
@@ -83,14 +98,15 @@ hsmq_status hsmq_gather_starts(hsmq_context *context, uint32_t count, uint32_t *
 {
     hsmq_status status =
         hsmq_enter_collective(context, context->comm, error, "a gathering of counts");
-    if (status)
+    starts[0] = 0;
+    starts[1] = count;
+    if (status || context->ranks == 1)
         return status;
     MPI_Request request;
     pthread_mutex_lock(&context->mpi_turn);
     int result = MPI_Iallgather(&count, 1, MPI_UINT32_T, starts + 1, 1, MPI_UINT32_T, context->comm,
                                 &request);
     status = hsmq_finish_request(context, result, &request, error);
-    starts[0] = 0;
     for (int rank = 0; rank < context->ranks; rank++)
         starts[rank + 1] += starts[rank];
     return status;
@@ -101,7 +117,9 @@ hsmq_status hsmq_gather_values(hsmq_context *context, const uint64_t *values, si
 {
     *all = hsmq_alloc(count * (size_t)context->ranks, sizeof **all);
     hsmq_status status = hsmq_agree_on_memory(context, *all, "the ranks' counts", error);
-    if (!status) {
+    if (!status && context->ranks == 1) {
+        memcpy(*all, values, count * sizeof *values);
+    } else if (!status) {
         MPI_Request request;
         pthread_mutex_lock(&context->mpi_turn);
         int result = MPI_Iallgather(values, (int)count, MPI_UINT64_T, *all, (int)count,

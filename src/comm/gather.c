@@ -3,11 +3,7 @@
 
 static hsmq_status check_root(hsmq_context *context, int root, hsmq_error *error)
 {
-    uint64_t extremes[] = {(uint64_t)root, ~(uint64_t)root};
-    hsmq_status status = hsmq_reduce(context, HSMQ_MAX, extremes, 2, error);
-    if (status == HSMQ_OK && extremes[0] != ~extremes[1])
-        return hsmq_error_set(error, HSMQ_ERROR_USAGE,
-                              "the ranks name different roots; give all the same one");
+    hsmq_status status = hsmq_check_alike(context, &root, sizeof root, "the roots", error);
     if (status == HSMQ_OK && (root < HSMQ_OWNERS || root >= context->ranks))
         return hsmq_error_set(error, HSMQ_ERROR_USAGE,
                               "there is no root %d; name a rank from 0 to %d, HSMQ_ALL_RANKS or "

@@ -39,7 +39,7 @@ bool hsmq_progress_advance(hsmq_progress *progress, uint64_t units)
             show(progress, (double)done, now);
         atomic_store_explicit(&progress->showing, false, memory_order_release);
     }
-    return !atomic_load_explicit(&progress->context->interrupted, memory_order_relaxed);
+    return !hsmq_interrupted(progress->context);
 }
 
 void hsmq_progress_end(const hsmq_progress *progress)

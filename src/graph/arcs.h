@@ -60,4 +60,7 @@ hsmq_status hsmq_arcs_from_rows(hsmq_context *context, const hsmq_rows *rows, hs
 /* Collective. Adds the reverse of every arc but the loops. */
 hsmq_status hsmq_rows_mirror(hsmq_context *context, hsmq_rows *rows, hsmq_error *error);
 
+/* Collective. Turns every arc round. */
+hsmq_status hsmq_rows_reverse(hsmq_context *context, hsmq_rows *rows, hsmq_error *error);
+
 #endif

@@ -180,7 +180,8 @@ hsmq_status hsmq_arcs_from_rows(hsmq_context *context, const hsmq_rows *rows, hs
     return status;
 }
 
-hsmq_status hsmq_rows_mirror(hsmq_context *context, hsmq_rows *rows, hsmq_error *error)
+/* The reverses of the arcs join them or, without `mirror`, replace them. */
+static hsmq_status rebuild(hsmq_context *context, hsmq_rows *rows, bool mirror, hsmq_error *error)
 {
     hsmq_arcs arcs;
     hsmq_status status = hsmq_arcs_from_rows(context, rows, &arcs, error);
@@ -188,7 +189,13 @@ hsmq_status hsmq_rows_mirror(hsmq_context *context, hsmq_rows *rows, hsmq_error 
         hsmq_arcs_free(&arcs);
         return status;
     }
-    arcs.mirror = true;
+    arcs.mirror = mirror;
+    for (hsmq_arc_block *block = arcs.blocks; !mirror && block < arcs.blocks + arcs.block_count;
+         block++) {
+        uint32_t *tails = block->tails;
+        block->tails = block->heads;
+        block->heads = tails;
+    }
     hsmq_rows old = *rows;
     rows->points = NULL;
     rows->parts = NULL;
@@ -199,4 +206,14 @@ hsmq_status hsmq_rows_mirror(hsmq_context *context, hsmq_rows *rows, hsmq_error 
     rows->parts = old.parts;
     rows->part_count = old.part_count;
     return status;
+}
+
+hsmq_status hsmq_rows_mirror(hsmq_context *context, hsmq_rows *rows, hsmq_error *error)
+{
+    return rebuild(context, rows, true, error);
+}
+
+hsmq_status hsmq_rows_reverse(hsmq_context *context, hsmq_rows *rows, hsmq_error *error)
+{
+    return rebuild(context, rows, false, error);
 }

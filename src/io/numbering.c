@@ -93,7 +93,7 @@ static void count_lower_ids(void *argument, hsmq_parser *parser, uint32_t *ends,
 static hsmq_status merge_marks(hsmq_context *context, bitmap *marks, hsmq_error *error)
 {
     hsmq_status status = hsmq_enter_collective(context, context->comm, error, "a union of ids");
-    if (status)
+    if (status || context->ranks == 1)
         return status;
     MPI_Request request;
     pthread_mutex_lock(&context->mpi_turn);

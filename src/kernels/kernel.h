@@ -17,25 +17,6 @@ static inline hsmq_status read_options(hsmq_context *context, void *options, siz
     return hsmq_agree(context, hsmq_options_read(options, size, given, error), error);
 }
 
-static inline uint64_t hash_bytes(uint64_t hash, const void *bytes, size_t size)
-{
-    for (size_t i = 0; i < size; i++)
-        hash = (hash ^ ((const unsigned char *)bytes)[i]) * UINT64_C(0x100000001b3);
-    return hash;
-}
-
-/* Collective. Fails unless all ranks have the same hash of `what`. */
-static inline hsmq_status check_alike(hsmq_context *context, uint64_t hash, const char *what,
-                                      hsmq_error *error)
-{
-    uint64_t extremes[] = {hash, ~hash};
-    hsmq_status status = hsmq_reduce(context, HSMQ_MAX, extremes, 2, error);
-    if (status == HSMQ_OK && extremes[0] != ~extremes[1])
-        return hsmq_error_set(error, HSMQ_ERROR_USAGE,
-                              "%s differ between ranks; give every rank the same", what);
-    return status;
-}
-
 /* Collective. Checks a list of vertices that all ranks must share. */
 static inline hsmq_status check_list(hsmq_context *context, const hsmq_number *numbers,
                                      size_t count, const char *what, hsmq_error *error)
@@ -47,7 +28,7 @@ static inline hsmq_status check_list(hsmq_context *context, const hsmq_number *n
     hsmq_status agreed = hsmq_agree(context, status, error);
     if (agreed != HSMQ_OK || status != HSMQ_OK)
         return agreed ? agreed : status;
-    return check_alike(context, hash_bytes(count, numbers, count * sizeof *numbers), what, error);
+    return hsmq_check_alike(context, numbers, count * sizeof *numbers, what, error);
 }
 
 /* What reads a result calls this first. */

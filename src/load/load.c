@@ -2,6 +2,7 @@
  * changes to them, then the partition. */
 #include "base/clock.h"
 #include "comm/collective.h"
+#include "graph/copy.h"
 #include "graph/generate.h"
 #include "graph/given.h"
 #include "graph/weights.h"
@@ -106,6 +107,13 @@ static hsmq_status build_rows(loader *self, hsmq_error *error)
     return status;
 }
 
+static hsmq_status turn_round(loader *self, hsmq_error *error)
+{
+    hsmq_rows *rows = &self->input.rows;
+    return self->options.reverse && !rows->symmetric ? hsmq_rows_reverse(self->context, rows, error)
+                                                     : HSMQ_OK;
+}
+
 /* Readers of text have named the line before this is reached. */
 static hsmq_status refuse_negative(const loader *self, hsmq_error *error)
 {
@@ -158,6 +166,9 @@ static hsmq_status read_companions(loader *self, hsmq_error *error)
         status = hsmq_read_points(self->context, options->coordinates, &self->input.ids,
                                   &rows->points, &rows->geographic, error);
     }
+    if (!status && options->require_points && !rows->points)
+        status = hsmq_error_set(error, HSMQ_ERROR_USAGE,
+                                "%s has no coordinates; give them with --coords", self->name);
     if (options->partition || hsmq_partition_wanted(options)) {
         free(rows->parts);
         rows->parts = NULL;
@@ -183,7 +194,12 @@ static hsmq_status distribute(loader *self, hsmq_graph **graph, hsmq_error *erro
     self->input.side_files = NULL;
     double loaded = hsmq_clock_seconds();
     origin->load_seconds = loaded - self->started;
-    status = hsmq_partition_place(*graph, &self->options, error);
+    uint64_t copies = self->options.for_teams && self->context->ranks > 1 ? 2 : 1;
+    if (copies > 1)
+        status = hsmq_fit_copies(*graph, (hsmq_budget){0}, &copies, error);
+    self->options.unsearched |= copies > 1;
+    if (!status)
+        status = hsmq_partition_place(*graph, &self->options, error);
     if (!status)
         status = hsmq_graph_publish(*graph, error);
     origin->partition_seconds = hsmq_clock_seconds() - loaded;
@@ -194,7 +210,7 @@ static hsmq_status distribute(loader *self, hsmq_graph **graph, hsmq_error *erro
 static hsmq_status finish(loader *self, hsmq_status status, hsmq_graph **graph, hsmq_error *error)
 {
     static hsmq_status (*const steps[])(loader *, hsmq_error *) = {build_rows, settle_weights,
-                                                                   read_companions};
+                                                                   turn_round, read_companions};
     for (size_t i = 0; !status && i < HSMQ_COUNT_OF(steps); i++) {
         status = steps[i](self, error);
         if (!status)

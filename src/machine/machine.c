@@ -10,8 +10,11 @@
 #include <hwloc.h>
 #include <hwloc/linux.h>
 #include <limits.h>
+#include <math.h>
 #include <numaif.h>
 #include <string.h>
+#include <sys/resource.h>
+#include <unistd.h>
 
 #define MAX_NODES 1024
 #define MASK_WORD_BITS (sizeof(unsigned long) * CHAR_BIT)
@@ -28,8 +31,17 @@ struct hsmq_machine {
     bool overfull;  /* there are more ranks than cpus here */
 
     int host_ranks;
+    double memory;
     unsigned host_cores, bound_cores; /* that the job may use, and that some rank is bound to */
 };
+
+static double find_memory(int host_ranks)
+{
+    double host = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+    double own = fmin(host, hsmq_memory_quota("/proc/self/cgroup", "/sys/fs/cgroup")) / host_ranks;
+    struct rlimit limit;
+    return getrlimit(RLIMIT_AS, &limit) == 0 ? fmin(own, (double)limit.rlim_cur) : own;
+}
 
 static hsmq_status load_topology(hsmq_machine *machine, hsmq_error *error)
 {
@@ -115,6 +127,7 @@ static hsmq_status survey(hsmq_machine *machine, const hsmq_context *context, hs
         return status;
     read_memory_policy(machine);
     machine->host_ranks = context->host_ranks;
+    machine->memory = find_memory(machine->host_ranks);
     machine->quota = hwloc_topology_is_thissystem(machine->topology)
                          ? hsmq_cpu_quota("/proc/self/cgroup", "/sys/fs/cgroup")
                          : UINT_MAX;
@@ -198,6 +211,11 @@ void hsmq_machine_destroy(hsmq_machine *machine)
     hwloc_bitmap_free(machine->binding);
     free(machine->cpus);
     free(machine);
+}
+
+double hsmq_machine_memory(const hsmq_machine *machine)
+{
+    return machine->memory;
 }
 
 unsigned hsmq_machine_cores(const hsmq_machine *machine)

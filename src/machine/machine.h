@@ -13,6 +13,9 @@ void hsmq_machine_destroy(hsmq_machine *machine);
 /* The default number of workers: this rank's share of the cores, at least 1. */
 unsigned hsmq_machine_cores(const hsmq_machine *machine);
 
+/* Bytes: this rank's part of the memory that its host has and its limits allow. */
+double hsmq_machine_memory(const hsmq_machine *machine);
+
 /* Whether so many workers on each rank must take turns at cores. */
 bool hsmq_machine_crowded(const hsmq_machine *machine, unsigned workers);
 

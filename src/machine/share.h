@@ -36,4 +36,7 @@ bool hsmq_host_overfull(const hsmq_host *host, int rank);
  * `membership` is /proc/self/cgroup and `mount` is /sys/fs/cgroup. */
 unsigned hsmq_cpu_quota(const char *membership, const char *mount);
 
+/* Likewise the bytes of memory; INFINITY without a limit. */
+double hsmq_memory_quota(const char *membership, const char *mount);
+
 #endif

@@ -23,6 +23,7 @@ static void pass_settings_down(hsmq_context *context)
     unsigned threads = (unsigned)context->threads;
     context->spans_nodes = hsmq_machine_node(runtime->machine, 0, threads) !=
                            hsmq_machine_node(runtime->machine, threads - 1, threads);
+    context->memory = hsmq_machine_memory(runtime->machine);
     double watchdog = runtime->settings.watchdog;
     context->watchdog_seconds = watchdog < 0 ? WATCHDOG_SECONDS : watchdog;
     bool pinned = runtime->settings.pin != 0;
@@ -88,12 +89,30 @@ hsmq_status hsmq_context_create_fortran(int comm, hsmq_context **context, hsmq_e
     return hsmq_context_create_on(translated ? translated : MPI_COMM_NULL, context, error);
 }
 
+hsmq_context *hsmq_context_create_part(const hsmq_context *whole, int threads, bool pinned)
+{
+    whole_context *part = calloc(1, sizeof *part);
+    if (!part)
+        return NULL;
+    part->runtime = (hsmq_runtime){
+        .settings = whole->runtime->settings, .machine = whole->runtime->machine, .advised = true};
+    part->runtime.settings.threads = threads;
+    if (!pinned)
+        part->runtime.settings.pin = 0;
+    part->context.whole = whole;
+    part->context.runtime = &part->runtime;
+    hsmq_comm_open_alone(&part->context);
+    pass_settings_down(&part->context);
+    return &part->context;
+}
+
 void hsmq_context_destroy(hsmq_context *context)
 {
     if (!context || hsmq_refused_in_run(context, __func__))
         return;
     hsmq_team_destroy(context->team);
-    hsmq_machine_destroy(context->runtime->machine);
+    if (!context->whole)
+        hsmq_machine_destroy(context->runtime->machine);
     hsmq_comm_close(context);
     free(context);
 }
@@ -114,6 +133,13 @@ hsmq_status hsmq_set(hsmq_context *context, const char *name, const char *value,
         pass_settings_down(context);
     }
     return status;
+}
+
+void hsmq_runtime_advise(hsmq_context *context)
+{
+    if (!context->runtime->advised)
+        hsmq_machine_advise(context->runtime->machine, context, (unsigned)context->threads);
+    context->runtime->advised = true;
 }
 
 void hsmq_observe(hsmq_context *context, hsmq_observer *observer, void *user)

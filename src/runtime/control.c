@@ -82,7 +82,7 @@ void hsmq_pool_supervise(hsmq_pool *pool)
 {
     if (hsmq_flag(&pool->stopping))
         return;
-    if (HSMQ_UNLIKELY(hsmq_flag(&pool->context->interrupted))) {
+    if (HSMQ_UNLIKELY(hsmq_interrupted(pool->context))) {
         hsmq_error failure;
         hsmq_error_set(&failure, HSMQ_ERROR_INTERRUPTED, "interrupted");
         hsmq_pool_fail(pool, &failure);

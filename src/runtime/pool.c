@@ -161,9 +161,7 @@ hsmq_status hsmq_pool_create(hsmq_context *context, const hsmq_pool_options *opt
         hsmq_pool_destroy(pool);
         return status;
     }
-    if (!context->runtime->advised)
-        hsmq_machine_advise(context->runtime->machine, context, pool->worker_count);
-    context->runtime->advised = true;
+    hsmq_runtime_advise(context);
     *created = pool;
     return HSMQ_OK;
 }

@@ -19,4 +19,11 @@ typedef struct hsmq_runtime {
 /* Adds this rank's part of a run to the totals. */
 void hsmq_runtime_count_run(hsmq_context *context, const hsmq_stats *run);
 
+/* Gives the hint on the use of cores, the first time. */
+void hsmq_runtime_advise(hsmq_context *context);
+
+/* A context of this rank alone, on the machine and with the settings of `whole`, which must outlive
+ * it. NULL when out of memory. */
+hsmq_context *hsmq_context_create_part(const hsmq_context *whole, int threads, bool pinned);
+
 #endif

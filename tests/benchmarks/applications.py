@@ -77,7 +77,8 @@ def compare_astar(options: argparse.Namespace) -> bool:
         return against_boost(
             options, f"{len(pairs)} long A* queries", 2,
             [options.coords, *(end for pair in pairs for end in pair)],
-            ["astar", options.graph, "--coords", options.coords, "--queries", queries.name])
+            ["astar", options.graph, "--coords", options.coords, "--queries", queries.name,
+             "--teams", 1])
 
 
 def compare_graph500(options: argparse.Namespace) -> bool:

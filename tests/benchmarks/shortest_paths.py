@@ -80,7 +80,8 @@ class Contest:
         return wide[:self.options.sources]
 
     def run_hsmq(self, variant: str) -> float:
-        chosen: list[object] = ["--sources", self.sources_file, "--trials", self.options.trials]
+        chosen: list[object] = ["--sources", self.sources_file, "--trials", self.options.trials,
+                                "--teams", 1]
         if variant == "unprepared":
             reports = [self.report("--source", source) for source in self.sources]
         elif variant[0].isdigit():

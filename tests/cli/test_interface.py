@@ -17,6 +17,7 @@ SAMPLES = [
     "bfs g.hsg",
     "astar g.hsg --source 0 --target 9 --path",
     "mst g.hsg",
+    "centrality g.hsg --measure closeness",
     "bp model.uai",
     "partition g.hsg --parts 2 -o g.part",
     "convert g.hsg g.gr",

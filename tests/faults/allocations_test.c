@@ -35,6 +35,11 @@ static const scenario scenarios[] = {
     {"sssp names.csv --source b --undirected --scheduler smq-heap -o out", 0},
     {"astar g.hsg --source 0 --target 15 --verify -o out", 0},
     {"mst g.hsg --verify -o out", 0},
+    {"sssp names.csv --sources names --teams 2 --targets names --parents --reverse -o out", VARIES},
+    {"sssp g.hsg --sources sources --nearest --parents --verify -o out", LONG},
+    {"centrality g.hsg --measure betweenness --sources sources --teams 2 --verify -o out",
+     LONG | VARIES},
+    {"centrality names.csv --measure closeness --samples 2 -o out", LONG},
     {"bp model.uai -o out", VARIES},
     {"convert g.gr.gz out --to hsg --partition g.part", 0},
     {"partition g.hsg --parts 3 -o out", 0},
@@ -216,6 +221,7 @@ static hsmq_context *create_context(int victim)
 
 static void prepare_inputs(void)
 {
+    write_file("names", "d\na\n");
     write_file("sources", "3\n0\n");
     write_file("names.csv", "source,target,weight\na,b,0.5\nb,c,2\nd,c,1\n");
     write_file("g.graphml",

@@ -112,8 +112,8 @@ class Signals(ManyQueries):
             self.assert_right_output()
 
     def test_the_watchdog_speaks_while_a_rank_is_stopped(self):
-        launch = self.start("--watchdog", 0.05, "--partitioner", "hash", "--quiet", ranks=2,
-                            trials=500)
+        launch = self.start("--teams", 1, "--watchdog", 0.05, "--partitioner", "hash", "--quiet",
+                            ranks=2, trials=500)
         sleeper, errors, said = launch.rank_process(1), launch.process.stderr.fileno(), bytearray()
 
         def rank_0_speaks():
@@ -167,8 +167,8 @@ class Signals(ManyQueries):
 
 
 class Resuming(ManyQueries):
-    def interrupt(self):
-        launch = self.start(ranks=1)
+    def interrupt(self, *options):
+        launch = self.start(*options, ranks=1)
         launch.process.terminate()
         launch.finish()
 
@@ -178,7 +178,7 @@ class Resuming(ManyQueries):
         self.assert_resumes()
 
     def test_a_torn_last_entry_is_done_again(self):
-        self.interrupt()
+        self.interrupt("--teams", 1)  # whose entries count one by one
         self.journal.write_bytes(self.journal.read_bytes()[:-9] + b"\xff" * 80)
         self.assert_resumes()
 

@@ -96,7 +96,7 @@ static void a_search_refuses_misuse_and_then_runs(void **state)
     assert_fails(hsmq_paths_distances(search, 0, NULL, &last_error), HSMQ_ERROR_USAGE, "NULL");
     if (hsmq_ranks(context) > 1)
         assert_fails(hsmq_paths_distances(search, hsmq_rank(context), distances, &last_error),
-                     HSMQ_ERROR_USAGE, "different roots");
+                     HSMQ_ERROR_USAGE, "roots differ");
     assert_ok(hsmq_paths_distances(search, HSMQ_ALL_RANKS, distances, &last_error));
     assert_true(distances[4] == 7.5 && isinf(distances[0]));
     hsmq_paths_destroy(search);

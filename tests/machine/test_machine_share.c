@@ -123,6 +123,10 @@ static void the_tightest_cgroup_limit_counts(void **state)
     write_file("job/cpu.max", "250000 100000\n");
     write_file("cpu.max", "800000 100000\n");
     assert_int_equal(hsmq_cpu_quota("membership", scratch), 3);
+    assert_true(hsmq_memory_quota("membership", scratch) > 1e300);
+    write_file("memory.max", "4096\n");
+    assert_true(hsmq_memory_quota("membership", scratch) == 4096);
+    assert_int_equal(remove("memory.max"), 0);
 
     /* Version 1, in a container that sees only its own group. */
     write_file("membership", "5:cpuset:/job\n4:cpu,cpuacct:/docker/1f\n");

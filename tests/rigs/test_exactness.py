@@ -36,6 +36,17 @@ class Exactness(Case):
         _, rows = self.solve("astar", "--queries", queries)
         self.assertEqual(rows, [["1", str(target), str(distances[target])] for target in targets])
 
+    def test_teams(self):
+        sources, targets = range(0, 64 * RANKS, 16), (3000, 5)
+        facts, rows = self.solve(
+            "sssp", "--sources", self.write("sources.txt", "".join(f"{v}\n" for v in sources)),
+            "--targets", self.write("targets.txt", "".join(f"{v}\n" for v in targets)))
+        self.assertEqual(facts["teams"], RANKS)
+        self.assertEqual(rows, [[str(source), str(target), str(distances.get(target, "inf"))]
+                                for source in sources
+                                for distances in [oracles.dijkstra(self.arcs, source)]
+                                for target in targets])
+
     def test_mst(self):
         _, rows = self.solve("mst")
         self.assertEqual((sum(int(row[2]) for row in rows), len(rows)),

@@ -22,11 +22,6 @@ typedef struct astar_job {
     pairs pairs;
     bool real;
     series queries;
-    uint64_t reached; /* by the queries so far */
-
-    /* Of the current query's path, on rank 0. */
-    size_t path_length;
-    char **path_ids;
 } astar_job;
 
 static shown show_distance(const astar_job *job, uint64_t distance)
@@ -43,32 +38,24 @@ static hsmq_status load(astar_job *job, hsmq_error *error)
 {
     hsmq_status status = pairs_read(job->run, &job->pairs, error);
     if (!status)
-        status = solver_load_graph(&job->solver, job->run,
-                                   session_trials(job->run) * job->pairs.count, error);
+        status = series_load(job->run, &job->solver, job->pairs.count, error);
     if (status)
         return status;
     job->real = solver_is_real(&job->solver);
     return pairs_locate(job->run, job->solver.graph, &job->pairs, error);
 }
 
-static hsmq_status prepare(astar_job *job, hsmq_error *error)
+static void report_guidance(const astar_job *job)
 {
-    double seconds = 0;
-    hsmq_status status =
-        session_time(job->run, job->solver.kernel->create, &job->solver, &seconds, error);
-    if (status)
-        return status;
-    report_real(job->run->report, "prepare_seconds", seconds);
-    bool guided = hsmq_astar_get_result(job->solver.astar)->guided;
+    bool guided = hsmq_astar_get_result(series_solver(&job->queries)->astar)->guided;
     report_flag(job->run->report, "guided", guided);
     if (guided || option_given(job->run->arguments, "no-estimate"))
-        return HSMQ_OK;
+        return;
     log_note("the search spreads in all directions, %s",
              hsmq_graph_share(job->solver.graph)->points
                  ? "because the coordinates bound no distance: an arc between two places weighs 0, "
                    "or no arc joins two"
                  : "because the graph has no coordinates; give them with --coords FILE");
-    return HSMQ_OK;
 }
 
 /* A scenario file rounds its lengths to six digits. */
@@ -78,10 +65,10 @@ static bool matches_length(const astar_job *job, uint64_t distance, double lengt
     return distance != HSMQ_UNREACHED && fabs(found - length) <= 1e-5 * length;
 }
 
-static hsmq_status check_length(const astar_job *job, uint64_t distance, hsmq_error *error)
+static hsmq_status check_length(const astar_job *job, size_t index, uint64_t distance,
+                                hsmq_error *error)
 {
     const double *lengths = job->pairs.file ? job->pairs.file->lengths : NULL;
-    size_t index = job->queries.current;
     if (!lengths || matches_length(job, distance, lengths[index]))
         return HSMQ_OK;
     return hsmq_error_set(error, HSMQ_ERROR_VERIFICATION,
@@ -90,52 +77,56 @@ static hsmq_status check_length(const astar_job *job, uint64_t distance, hsmq_er
                           show_distance(job, distance).text, show_real(lengths[index]).text);
 }
 
-static hsmq_status name_path(astar_job *job, hsmq_error *error)
+/* The vertices of the last path, on rank 0. The caller frees their ids. */
+static hsmq_status name_path(const solver *search, char ***ids, size_t *length, hsmq_error *error)
 {
-    const hsmq_astar_result *result = hsmq_astar_get_result(job->solver.astar);
-    free(job->path_ids);
-    job->path_length = hsmq_rank(job->run->context) == 0 ? result->path_length : 0;
-    return hsmq_graph_ids(job->solver.graph, result->path, job->path_length, &job->path_ids, error);
+    const hsmq_astar_result *result = hsmq_astar_get_result(search->astar);
+    *length = hsmq_rank(search->context) == 0 ? result->path_length : 0;
+    return hsmq_graph_ids(search->graph, result->path, *length, ids, error);
 }
 
-static hsmq_status write_answer(const astar_job *job, hsmq_error *error)
+static hsmq_status write_answer(const astar_job *job, const solved_query *query, hsmq_error *error)
 {
+    hsmq_output *output = query->team->output;
+    char **path = NULL;
+    size_t length = 0;
+    hsmq_status status = HSMQ_OK;
+    if (option_given(job->run->arguments, "path"))
+        status = name_path(query->solver, &path, &length, error);
     text line = {0};
-    if (hsmq_rank(job->run->context) == 0) {
-        hsmq_print_id(&line.array, job->pairs.sources[job->queries.current], job->run->output);
+    if (!status && hsmq_rank(query->team->context) == 0) {
+        hsmq_print_id(&line.array, job->pairs.sources[query->index], output);
         text_append(&line, "\t", 1);
-        hsmq_print_id(&line.array, job->pairs.targets[job->queries.current], job->run->output);
-        text_printf(&line, "\t%s", show_distance(job, solver_distance(&job->solver)).text);
-        for (size_t i = 0; i < job->path_length; i++) {
+        hsmq_print_id(&line.array, job->pairs.targets[query->index], output);
+        text_printf(&line, "\t%s", show_distance(job, solver_distance(query->solver)).text);
+        for (size_t i = 0; i < length; i++) {
             text_append(&line, "\t", 1);
-            hsmq_print_id(&line.array, job->path_ids[i], job->run->output);
+            hsmq_print_id(&line.array, path[i], output);
         }
         text_append(&line, "\n", 1);
     }
-    return text_write(&line, job->run->context, job->run->output, error);
+    free(path);
+    return status ? status : text_write(&line, query->team->context, output, error);
 }
 
-static answer *answer_at(const astar_job *job, size_t index)
+static const answer *answer_at(const astar_job *job, size_t index)
 {
-    return (answer *)job->queries.records + index;
+    return (const answer *)job->queries.records + index;
 }
 
-static hsmq_status conclude(void *user, hsmq_error *error)
+static hsmq_status conclude(const solved_query *query, const void *user, hsmq_error *error)
 {
-    astar_job *job = user;
-    const hsmq_stats *stats = hsmq_astar_stats(job->solver.astar)->scheduler;
-    answer *found = answer_at(job, job->queries.current);
-    *found = (answer){.distance = solver_distance(&job->solver),
-                      .reached = job->queries.work.reached - job->reached,
+    const astar_job *job = user;
+    const hsmq_stats *stats = hsmq_astar_stats(query->solver->astar)->scheduler;
+    answer *found = query->record;
+    *found = (answer){.distance = solver_distance(query->solver),
+                      .reached = query->reached,
                       .expanded = stats->tasks - stats->stale_tasks,
-                      .seconds = job->queries.fastest};
-    job->reached += found->reached;
+                      .seconds = query->fastest};
     hsmq_status status = HSMQ_OK;
     if (option_given(job->run->arguments, "verify"))
-        status = check_length(job, found->distance, error);
-    if (!status && option_given(job->run->arguments, "path"))
-        status = name_path(job, error);
-    return !status && job->run->output ? write_answer(job, error) : status;
+        status = check_length(job, query->index, found->distance, error);
+    return !status && query->team->output ? write_answer(job, query, error) : status;
 }
 
 static hsmq_status answer_all(astar_job *job, hsmq_error *error)
@@ -144,7 +135,7 @@ static hsmq_status answer_all(astar_job *job, hsmq_error *error)
     uint64_t question = journal_hash(0, kind, strlen(kind));
     question = journal_hash_ids(question, job->pairs.sources, job->pairs.count);
     job->queries =
-        (series){.solver = &job->solver,
+        (series){.model = &job->solver,
                  .sources = job->pairs.numbers,
                  .targets = job->pairs.numbers + job->pairs.count,
                  .count = job->pairs.count,
@@ -152,7 +143,11 @@ static hsmq_status answer_all(astar_job *job, hsmq_error *error)
                  .question = journal_hash_ids(question, job->pairs.targets, job->pairs.count),
                  .conclude = conclude,
                  .user = job};
-    return series_run(job->run, &job->queries, error);
+    hsmq_status status = series_start(job->run, &job->queries, error);
+    if (status)
+        return status;
+    report_guidance(job);
+    return series_run(&job->queries, error);
 }
 
 static void report_query(const astar_job *job, size_t index)
@@ -165,23 +160,30 @@ static void report_query(const astar_job *job, size_t index)
                   distance == HSMQ_UNREACHED ? "null" : show_distance(job, distance).text);
 }
 
-static void report_path(const astar_job *job)
+static hsmq_status report_path(const astar_job *job, hsmq_error *error)
 {
+    char **path;
+    size_t length;
+    hsmq_status status = name_path(series_solver(&job->queries), &path, &length, error);
+    if (status)
+        return status;
     report *facts = job->run->report;
     text line = {0};
     report_begin_array(facts, "path");
-    for (size_t i = 0; i < job->path_length; i++) {
-        report_text(facts, NULL, job->path_ids[i]);
-        if (i < 4 || i + 4 >= job->path_length)
-            text_printf(&line, "%s ", job->path_ids[i]);
+    for (size_t i = 0; i < length; i++) {
+        report_text(facts, NULL, path[i]);
+        if (i < 4 || i + 4 >= length)
+            text_printf(&line, "%s ", path[i]);
         else if (i == 4)
             text_printf(&line, "... ");
     }
     report_end(facts);
     if (line.bytes)
-        report_line(facts, "path", "%s(%s arc%s)", line.bytes,
-                    show_count(job->path_length - 1).text, show_plural(job->path_length - 1));
+        report_line(facts, "path", "%s(%s arc%s)", line.bytes, show_count(length - 1).text,
+                    show_plural(length - 1));
     text_release(&line);
+    free(path);
+    return HSMQ_OK;
 }
 
 static void report_answers(const astar_job *job)
@@ -210,8 +212,6 @@ static void report_answers(const astar_job *job)
     report_line(facts, "distance", "%s from %s to %s",
                 show_distance(job, answer_at(job, 0)->distance).text, job->pairs.sources[0],
                 job->pairs.targets[0]);
-    if (option_given(job->run->arguments, "path"))
-        report_path(job);
 }
 
 /* A scenario numbers the cells by its own width, so on another map it asks for other cells. */
@@ -227,22 +227,18 @@ static void doubt_scenario(const astar_job *job)
                     option_text(job->run->arguments, "queries", ""), differing, job->pairs.count);
 }
 
-static void report_job(const astar_job *job)
+static hsmq_status report_job(const astar_job *job, hsmq_error *error)
 {
-    report *facts = job->run->report;
     doubt_scenario(job);
     report_answers(job);
-    series_report(job->run, &job->queries);
+    hsmq_status status = HSMQ_OK;
+    if (job->pairs.count == 1 && option_given(job->run->arguments, "path"))
+        status = report_path(job, error);
+    if (!status)
+        status = series_report(&job->queries, error);
     if (option_given(job->run->arguments, "verify"))
-        report_line(facts, "verified", "Dijkstra's algorithm agrees");
-}
-
-static void release(astar_job *job)
-{
-    solver_release(&job->solver);
-    pairs_release(&job->pairs);
-    free(job->path_ids);
-    series_release(&job->queries);
+        report_line(job->run->report, "verified", "Dijkstra's algorithm agrees");
+    return status;
 }
 
 static hsmq_status run_astar(session *run, hsmq_error *error)
@@ -250,12 +246,12 @@ static hsmq_status run_astar(session *run, hsmq_error *error)
     astar_job job = {.run = run, .solver = solver_for(run, "astar")};
     hsmq_status status = load(&job, error);
     if (!status)
-        status = prepare(&job, error);
-    if (!status)
         status = answer_all(&job, error);
     if (!status)
-        report_job(&job);
-    release(&job);
+        status = report_job(&job, error);
+    series_release(&job.queries);
+    solver_release(&job.solver);
+    pairs_release(&job.pairs);
     return status;
 }
 
@@ -285,6 +281,6 @@ const command astar_command = {
     .example = "hsmq astar roads.gr --coords roads.co --source 1 --target 5000 --path\n"
                "hsmq astar arena.map --queries arena.map.scen --verify -o lengths.tsv",
     .options = astar_flags,
-    .groups = TAKES_KERNEL_OPTIONS | TAKES_COORDINATES | TAKES_RESUME,
+    .groups = TAKES_KERNEL_OPTIONS | TAKES_COORDINATES | TAKES_RESUME | TAKES_TEAMS,
     .run = run_astar,
 };

@@ -10,6 +10,7 @@ hsmq_status parts_load_graph(session *run, hsmq_graph **graph, hsmq_error *error
         return hsmq_error_set(error, HSMQ_ERROR_USAGE,
                               "a stored partition has its parts already; leave out --parts");
     options.unsearched = true;
+    options.require_points = option_given(run->arguments, "picture");
     return session_load_graph(run, &options, graph, error);
 }
 
@@ -31,44 +32,10 @@ static hsmq_status report_cut(session *run, hsmq_graph *graph, hsmq_error *error
     return HSMQ_OK;
 }
 
-static hsmq_status require_points(const session *run, const hsmq_graph *graph, hsmq_error *error)
-{
-    if (hsmq_graph_share(graph)->points)
-        return HSMQ_OK;
-    return hsmq_error_set(error, HSMQ_ERROR_USAGE,
-                          "%s has no coordinates to draw; give them with --coords",
-                          run->arguments->operands[0]);
-}
-
-/* Loads the graph uncut to see whether it has coordinates of its own. The formats that hold them
- * load in far less time than a cut takes. */
-static hsmq_status require_points_before_cut(session *run, hsmq_error *error)
-{
-    const arguments *line = run->arguments;
-    hsmq_graph_options options = session_graph_options(run);
-    if (options.coordinates || options.partition ||
-        (!options.partitioner && !option_given(line, "parts")))
-        return HSMQ_OK;
-    bool stream;
-    hsmq_status status = session_detect_stream(run, line->operands[0], &stream, error);
-    if (status != HSMQ_OK || stream)
-        return status;
-    options.partitioner = "block";
-    options.ignore_weights = true;
-    hsmq_graph *graph = NULL;
-    status = hsmq_graph_load(run->context, line->operands[0], &options, &graph, error);
-    if (status == HSMQ_OK)
-        status = require_points(run, graph, error);
-    hsmq_graph_destroy(graph);
-    return status;
-}
-
 static hsmq_status draw(session *run, const hsmq_graph *graph, hsmq_output *picture,
                         hsmq_error *error)
 {
-    hsmq_status status = require_points(run, graph, error);
-    if (status == HSMQ_OK)
-        status = picture_write(run, graph, picture, error);
+    hsmq_status status = picture_write(run, graph, picture, error);
     return status == HSMQ_OK ? hsmq_output_commit(picture, error) : status;
 }
 
@@ -77,8 +44,6 @@ hsmq_status parts_load_and_report(session *run, hsmq_graph **graph, hsmq_error *
     const char *path = option_text(run->arguments, "picture", NULL);
     hsmq_output *picture = NULL;
     hsmq_status status = path ? hsmq_output_open(run->context, path, &picture, error) : HSMQ_OK;
-    if (status == HSMQ_OK && picture)
-        status = require_points_before_cut(run, error);
     if (status == HSMQ_OK)
         status = parts_load_graph(run, graph, error);
     if (status == HSMQ_OK)

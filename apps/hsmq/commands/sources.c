@@ -5,28 +5,41 @@
 
 #include <stdlib.h>
 
-hsmq_status sources_read(session *run, sources *list, hsmq_error *error)
+static hsmq_status read_file(session *run, const char *path, sources *list, hsmq_error *error)
 {
-    const argument *single = arguments_find(run->arguments, "source");
-    const char *path = option_text(run->arguments, "sources", NULL);
-    bool sampled = option_given(run->arguments, "samples");
-    *list = (sources){.count = (size_t)option_integer(run->arguments, "samples", 1),
-                      .ids = single->value ? &single->value : NULL,
-                      .listed = path || sampled};
-    if (sampled && (path || single->value))
-        return hsmq_error_set(error, HSMQ_ERROR_USAGE,
-                              "--samples chooses the sources itself; leave out --source%s",
-                              path ? "s" : "");
-    if (!path)
-        return HSMQ_OK;
-    if (single->value)
-        return hsmq_error_set(error, HSMQ_ERROR_USAGE, "give --source or --sources, not both");
     hsmq_status status = hsmq_sources_read(run->context, path, &list->file, error);
     if (status == HSMQ_OK) {
         list->count = list->file->count;
         list->ids = list->file->sources;
     }
     return status;
+}
+
+hsmq_status sources_read_targets(session *run, sources *list, hsmq_error *error)
+{
+    const char *path = option_text(run->arguments, "targets", NULL);
+    *list = (sources){.listed = path != NULL};
+    return path ? read_file(run, path, list, error) : HSMQ_OK;
+}
+
+hsmq_status sources_read(session *run, sources *list, hsmq_error *error)
+{
+    const argument *single = arguments_find(run->arguments, "source");
+    const char *path = option_text(run->arguments, "sources", NULL);
+    bool named = single && single->value;
+    bool sampled = option_given(run->arguments, "samples");
+    *list = (sources){.count = (size_t)option_integer(run->arguments, "samples", 1),
+                      .ids = named ? &single->value : NULL,
+                      .listed = path || sampled};
+    if (sampled && (path || named))
+        return hsmq_error_set(error, HSMQ_ERROR_USAGE,
+                              "--samples chooses the sources itself; leave out --source%s",
+                              path ? "s" : "");
+    if (!path)
+        return HSMQ_OK;
+    if (named)
+        return hsmq_error_set(error, HSMQ_ERROR_USAGE, "give --source or --sources, not both");
+    return read_file(run, path, list, error);
 }
 
 static hsmq_status find_numbers(const session *run, const hsmq_graph *graph, sources *list,

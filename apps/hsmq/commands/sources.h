@@ -19,6 +19,9 @@ typedef struct sources {
 /* Finds the count, and any fault of the file, before the graph takes its time to load. */
 hsmq_status sources_read(session *run, sources *list, hsmq_error *error);
 
+/* The same for --targets, which leaves the list empty if it is not given. */
+hsmq_status sources_read_targets(session *run, sources *list, hsmq_error *error);
+
 /* Finds the numbers, and the graph's own ids. Without any option, takes the first vertex. */
 hsmq_status sources_locate(session *run, const hsmq_graph *graph, sources *list, hsmq_error *error);
 

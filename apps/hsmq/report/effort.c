@@ -15,6 +15,18 @@ void effort_add(effort *total, const hsmq_kernel_stats *run, uint64_t reached, u
     total->needed += needed;
 }
 
+void effort_merge(effort *total, const effort *more)
+{
+    for (size_t i = 0; i < sizeof *total / sizeof(uint64_t); i++)
+        ((uint64_t *)total)[i] += ((const uint64_t *)more)[i];
+}
+
+hsmq_status effort_sum_ranks(hsmq_context *context, effort *total, hsmq_error *error)
+{
+    return hsmq_reduce(context, HSMQ_SUM, (uint64_t *)total, sizeof *total / sizeof(uint64_t),
+                       error);
+}
+
 double effort_increase(const effort *total)
 {
     return total->needed ? (double)(total->tasks - total->stale_tasks) / (double)total->needed

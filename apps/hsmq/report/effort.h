@@ -6,6 +6,7 @@
 
 #include <hsmq/kernel.h>
 
+/* All members are counts, so that two add up word by word. */
 typedef struct effort {
     uint64_t tasks, stale_tasks, steals, remote_tasks, remote_batches, remote_bytes;
     uint64_t scanned_arcs;
@@ -14,6 +15,11 @@ typedef struct effort {
 } effort;
 
 void effort_add(effort *total, const hsmq_kernel_stats *run, uint64_t reached, uint64_t needed);
+
+void effort_merge(effort *total, const effort *more);
+
+/* Collective. */
+hsmq_status effort_sum_ranks(hsmq_context *context, effort *total, hsmq_error *error);
 
 /* The tasks that were not stale over those needed, or NAN. */
 double effort_increase(const effort *total);

@@ -33,6 +33,7 @@ struct hsmq_output {
     hsmq_draft draft; /* closed on those that cannot */
     int failure;      /* the errno of this rank's first write that failed */
     hsmq_progress progress;
+    hsmq_array *kept; /* takes the place of a file */
 
     /* On rank 0. */
     char *relay;
@@ -123,6 +124,35 @@ hsmq_status hsmq_output_resume(hsmq_context *context, const char *path, uint64_t
                                hsmq_output **output, hsmq_error *error)
 {
     return open_output(context, path, true, keep, output, error);
+}
+
+hsmq_status hsmq_output_open_in_memory(hsmq_context *context, const hsmq_output *model,
+                                       hsmq_array *kept, hsmq_output **output, hsmq_error *error)
+{
+    size_t path_size = strlen(model->path) + 1;
+    hsmq_output *self = *output = malloc(sizeof *self + path_size);
+    if (self) {
+        *self = (hsmq_output){.context = context, .kept = kept, .draft.file = -1};
+        memcpy(self->path, model->path, path_size);
+    }
+    return hsmq_agree_on_memory(context, self, "the output", error);
+}
+
+static hsmq_status keep_in_memory(hsmq_output *output, const hsmq_bytes *pieces, size_t count,
+                                  hsmq_error *error)
+{
+    hsmq_context *context = output->context;
+    hsmq_array passing = {0}, *own = context->rank == 0 ? output->kept : &passing;
+    for (size_t i = 0; i < count; i++)
+        hsmq_array_append(own, pieces[i].data, pieces[i].size, 1);
+    void *others;
+    size_t size;
+    hsmq_status status =
+        hsmq_gather(context, 0, passing.items, passing.count, 1, &others, &size, error);
+    hsmq_array_append(own, others, size, 1);
+    free(others);
+    free(passing.items);
+    return status ? status : hsmq_agree_on_memory(context, !own->failed, "the output", error);
 }
 
 /* The bytes of one write, and how each rank's get into the file. */
@@ -381,6 +411,8 @@ static hsmq_status check_open(const hsmq_output *output, hsmq_error *error)
 hsmq_status hsmq_output_write_pieces(hsmq_output *output, const hsmq_bytes *pieces, size_t count,
                                      hsmq_error *error)
 {
+    if (output->kept)
+        return keep_in_memory(output, pieces, count, error);
     hsmq_context *context = output->context;
     batch self = {.pieces = pieces, .count = count, .start = UINT64_MAX};
     hsmq_array member = {0};
@@ -410,6 +442,9 @@ hsmq_status hsmq_output_flush(hsmq_output *output, uint64_t *size, hsmq_error *e
     hsmq_status status = check_open(output, error);
     if (status)
         return status;
+    if (output->kept)
+        return hsmq_error_set(error, HSMQ_ERROR_USAGE,
+                              "a team's lines cannot be flushed or committed");
     end_member(output);
     *size = hsmq_draft_size(&output->draft);
     status = agree_on_errno(output, output->failure, false, error);

@@ -124,13 +124,19 @@ static bool allocate_arrays(const hsmq_model_arrays *given, hsmq_model *model)
 static hsmq_status check_same_model(hsmq_context *context, const hsmq_model *model,
                                     hsmq_error *error)
 {
-    uint64_t hash = model->variables;
-    hash = hash_bytes(hash, model->states, model->variables * sizeof *model->states);
-    hash = hash_bytes(hash, model->evidence, model->variables * sizeof *model->evidence);
-    hash = hash_bytes(hash, model->first_edge, (model->factors + 1) * sizeof *model->first_edge);
-    hash = hash_bytes(hash, model->variable_at, model_edges(model) * sizeof *model->variable_at);
-    hash = hash_bytes(hash, model->entries, model->first_entry[model->factors] * sizeof(double));
-    return check_alike(context, hash, "the model's arrays", error);
+    const struct {
+        const void *items;
+        size_t size;
+    } arrays[] = {{model->states, model->variables * sizeof *model->states},
+                  {model->evidence, model->variables * sizeof *model->evidence},
+                  {model->first_edge, (model->factors + 1) * sizeof *model->first_edge},
+                  {model->variable_at, model_edges(model) * sizeof *model->variable_at},
+                  {model->entries, model->first_entry[model->factors] * sizeof *model->entries}};
+    hsmq_status status = HSMQ_OK;
+    for (size_t i = 0; i < sizeof arrays / sizeof *arrays && status == HSMQ_OK; i++)
+        status =
+            hsmq_check_alike(context, arrays[i].items, arrays[i].size, "the model's arrays", error);
+    return status;
 }
 
 /* Hands the model over, or destroys it after a failure. */
@@ -173,7 +179,7 @@ hsmq_status hsmq_model_build(hsmq_context *context, const hsmq_model_arrays *arr
                                   "the model", error);
     if (status == HSMQ_OK)
         status = hsmq_agree(context, copy_arrays(&given, model, last_factor, error), error);
-    if (status == HSMQ_OK && hsmq_ranks(context) > 1)
+    if (status == HSMQ_OK)
         status = check_same_model(context, model, error);
     free(last_factor);
     return finish(status, model, made);

@@ -97,8 +97,7 @@ static hsmq_status check_options(hsmq_context *context, const hsmq_paths_options
                               options->targets != NULL,
                               options->target_count,
                               bits_of_real(options->limit)};
-    hsmq_status status =
-        check_alike(context, hash_bytes(1, words, sizeof words), "the options", error);
+    hsmq_status status = hsmq_check_alike(context, words, sizeof words, "the options", error);
     if (status == HSMQ_OK && options->limited && !(options->limit >= 0))
         return hsmq_error_set(error, HSMQ_ERROR_USAGE,
                               "the limit is %g; give a distance of 0 or more", options->limit);
