@@ -5,8 +5,8 @@ enum {
     FEWEST_TASKS = 16,
     FIRST_TASKS = 64,
     MOST_TASKS = 1 << 12,
-    BEATS_PER_COMPARISON = 32, /* moving a batch costs more than sending one that must go anyway */
-    BEATS_FED = 32             /* tasks that last for less were too few */
+    BEATS_PER_COMPARISON = 8, /* moving a batch costs more than sending one that must go anyway */
+    BEATS_FED = 32            /* tasks that last for less were too few */
 };
 
 #define DEFAULT_HOST_K 8.0
@@ -34,6 +34,7 @@ static size_t chosen_or(const hsmq_claims *claims, size_t tasks)
 void hsmq_claims_begin_run(hsmq_claims *claims)
 {
     claims->begged_tasks = FIRST_TASKS;
+    claims->last.peer = NULL;
     for (size_t i = 0; i < claims->network->count; i++) {
         hsmq_link *link = &claims->network->links[i];
         hsmq_hint_set(&link->claim, HSMQ_NO_TOP);
@@ -67,6 +68,7 @@ static void beg(hsmq_claims *claims, size_t first, uint64_t now)
                                        : HSMQ_MAX_OF(claims->begged_tasks / 2, (size_t)FIRST_TASKS);
     }
     claims->begged_at = now;
+    claims->last.peer = NULL;
     for (size_t i = 0; i < network->count; i++) {
         hsmq_link *peer = &network->links[(first + i) % network->count];
         if (!hsmq_hint_read(&peer->has_our_claim)) {
@@ -76,9 +78,18 @@ static void beg(hsmq_claims *claims, size_t first, uint64_t now)
     }
 }
 
+static void claim_better(hsmq_claims *claims, hsmq_link *peer, uint64_t top, size_t tasks,
+                         uint64_t now)
+{
+    claims->last.peer = peer;
+    claims->last.tasks = HSMQ_MIN_OF(tasks, (size_t)MOST_TASKS);
+    claims->last.at = now;
+    claim(claims, peer, top, claims->last.tasks);
+}
+
 /* The SMQ's take rule, for movable tasks: now and then pick a peer, and claim a batch if its top is
  * better than ours; with nothing to do, claim from anyone. hsmq_claims_take compares, as only the
- * peer knows its top without delay. */
+ * peer knows its top without delay. A peer that gave is asked again at once, for twice as many. */
 void hsmq_claims_make(hsmq_claims *claims, uint64_t top, bool dry, uint64_t now)
 {
     size_t victim = hsmq_victims_pick(&claims->peers, &claims->random);
@@ -87,9 +98,12 @@ void hsmq_claims_make(hsmq_claims *claims, uint64_t top, bool dry, uint64_t now)
     claims->compared_at = now;
     if (dry)
         beg(claims, victim, now);
-    else if (top != HSMQ_NO_TOP &&
-             hsmq_random_chance(&claims->random, hsmq_tempo_chance(&peer->channel->tempo, elapsed)))
-        claim(claims, peer, top, FEWEST_TASKS);
+    else if (top == HSMQ_NO_TOP)
+        return;
+    else if (claims->last.peer && hsmq_hint_read(&claims->fed_at) > claims->last.at)
+        claim_better(claims, claims->last.peer, top, 2 * claims->last.tasks, now);
+    else if (hsmq_random_chance(&claims->random, hsmq_tempo_chance(&peer->channel->tempo, elapsed)))
+        claim_better(claims, peer, top, FEWEST_TASKS, now);
 }
 
 size_t hsmq_claims_take(hsmq_link *from, uint64_t top, bool *stands)

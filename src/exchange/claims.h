@@ -18,6 +18,11 @@ typedef struct hsmq_claims {
     hsmq_random random;
     uint64_t compared_at, begged_at;
     size_t begged_tasks;
+    struct {
+        hsmq_link *peer;
+        size_t tasks;
+        uint64_t at;
+    } last;           /* claim by comparison */
     hsmq_hint fed_at; /* any worker's */
 } hsmq_claims;
 

@@ -41,7 +41,7 @@ typedef struct smq {
     const hsmq_queue_ops *queue_ops;
     hsmq_sched_config config;
     hsmq_smq_tuning first_tuning;
-    bool adaptive;
+    bool adaptive, may_thin;
     smq_worker *workers;
 
     /* Shared, because one worker's running ahead shows as waste on another. */
@@ -190,7 +190,7 @@ static size_t smq_pop(void *self, unsigned worker, const uint64_t **tasks)
 {
     const smq *sched = self;
     smq_worker *me = &sched->workers[worker];
-    if (me->thinned.tops_up)
+    if (sched->may_thin)
         choose_tuning(sched, me);
     set_stride(sched, me);
     if (me->hand_next == me->hand_end) {
@@ -250,7 +250,7 @@ static bool smq_holds(void *self, unsigned worker)
 static void adopt(const smq *sched, smq_worker *me, hsmq_smq_tuning usual, double waste)
 {
     me->usual = usual;
-    me->thinned = sched->adaptive ? hsmq_smq_thinned(usual, &sched->config, waste) : usual;
+    me->thinned = sched->may_thin ? hsmq_smq_thinned(usual, &sched->config, waste) : usual;
     retune(sched, me, &me->usual);
 }
 
@@ -280,7 +280,7 @@ static void restart(const smq *sched, smq_worker *me)
     me->steals = 0;
     me->limit = HSMQ_NO_TOP;
     me->pushed = me->handed = 0;
-    adopt(sched, me, sched->first_tuning, 0);
+    adopt(sched, me, sched->first_tuning, HSMQ_UNKNOWN_WASTE);
 }
 
 static void smq_clear(void *self)
@@ -342,6 +342,7 @@ static void *create(const hsmq_sched_config *config, const hsmq_queue_ops *queue
     sched->queue_ops = queue_ops;
     sched->config = *config;
     sched->adaptive = adaptive;
+    sched->may_thin = adaptive && hsmq_smq_may_thin(config);
     sched->first_tuning = adaptive ? hsmq_smq_first_tuning(config) : hsmq_smq_paper_tuning(config);
     sched->workers = workers;
     return sched;

@@ -91,17 +91,22 @@ hsmq_smq_tuning hsmq_smq_adapted(hsmq_smq_tuning tuning, const hsmq_sched_config
     return overridden(tuning, &config->knobs);
 }
 
+bool hsmq_smq_may_thin(const hsmq_sched_config *config)
+{
+    return running(config) >= SEVERAL_WORKERS;
+}
+
 hsmq_smq_tuning hsmq_smq_thinned(hsmq_smq_tuning tuning, const hsmq_sched_config *config,
                                  double waste)
 {
-    if (running(config) < SEVERAL_WORKERS)
-        return tuning;
     bool wasteful = waste > WASTE_OF_MANY;
     tuning.portions = tuning.begged_portions = wasteful ? 4 : 2;
-    tuning.steal_prob = HSMQ_MIN_OF(tuning.steal_prob, wasteful ? 1.0 : 0.5);
-    tuning.offer.usual = STEAL_SIZE / 2;
+    if (waste != HSMQ_UNKNOWN_WASTE) {
+        tuning.steal_prob = HSMQ_MIN_OF(tuning.steal_prob, wasteful ? 1.0 : 0.5);
+        tuning.offer.usual = STEAL_SIZE / 2;
+        tuning.tops_up = true;
+    }
     tuning.batch.usual = tuning.slack = BATCH;
     tuning.batch.most = HSMQ_MAX_OF(tuning.batch.most, (size_t)BATCH);
-    tuning.tops_up = true;
     return overridden(tuning, &config->knobs);
 }

@@ -29,7 +29,9 @@ hsmq_smq_tuning hsmq_smq_adapted(hsmq_smq_tuning tuning, const hsmq_sched_config
 
 /* For a queue that is not long and does not grow, as when workers share the frontier of a map.
  * Each must then take much of its queue and offer little, or its batches would be too small to
- * overlap their cache misses. */
+ * overlap their cache misses. It steals less only where waste would show if that did harm. */
+#define HSMQ_UNKNOWN_WASTE (-1.0)
+bool hsmq_smq_may_thin(const hsmq_sched_config *config);
 hsmq_smq_tuning hsmq_smq_thinned(hsmq_smq_tuning tuning, const hsmq_sched_config *config,
                                  double waste);
 

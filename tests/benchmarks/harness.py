@@ -37,10 +37,11 @@ def launcher(ranks: int, threads: int = 1) -> list[str]:
     return ["mpirun", "-np", str(ranks), "--map-by", f"slot:PE={threads}"]
 
 
-def hsmq_report(hsmq: object, *arguments: object, ranks: int = 1,
-                threads: int = 2) -> dict[str, Any]:
-    """The JSON report of one hsmq command."""
-    command = [*launcher(ranks, threads), hsmq, *arguments, "--threads", threads, "--json"]
+def hsmq_report(hsmq: object, *arguments: object, ranks: int = 1, threads: int = 2,
+                launch: Optional[Sequence[object]] = None) -> dict[str, Any]:
+    """The JSON report of one hsmq command, which `launch` may start instead of mpirun."""
+    command = [*(launch or launcher(ranks, threads)), hsmq, *arguments, "--threads", threads,
+               "--json"]
     report: dict[str, Any] = json.loads(output_of(command))
     return report
 

@@ -10,7 +10,7 @@ target_compile_options(simulated_sources PRIVATE -DSIMULATED_SOURCE
 target_link_libraries(simulated_sources PRIVATE MPI::MPI_C)
 set_target_properties(simulated_sources PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
 
-hsmq_add_test_program(simulate simulate.c fibers.c system.c caches.c work.c collectives.c messages.c
+hsmq_add_test_program(simulate simulate.c fibers.c system.c caches.c work.c order.c collectives.c messages.c
                       windows.c queries.c ../exchange/tree.c $<TARGET_OBJECTS:simulated_sources>)
 foreach(name clock_gettime nanosleep sched_yield pthread_create pthread_join pthread_mutex_lock
         pthread_mutex_trylock pthread_cond_init pthread_cond_wait pthread_cond_timedwait

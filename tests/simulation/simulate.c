@@ -1,5 +1,6 @@
 /* Runs the real kernels, scheduler and exchange on a simulated machine, and prints a CSV. */
 #include "cluster.h"
+#include "order.h"
 #include "system.h"
 #include "work.h"
 
@@ -14,7 +15,8 @@
 
 static const char usage[] =
     "usage: simulate RANKSxWORKERS rdma|tcp|host sssp|bfs GRAPH[@PARTITION] SOURCES [VARIANT]...\n"
-    "       simulate RANKSxWORKERS rdma|tcp|host tree TASKS NANOSECONDS [VARIANT]...\n"
+    "       simulate RANKSxWORKERS rdma|tcp|host tree|levels TASKS NANOSECONDS [VARIANT]...\n"
+    "A tree grows depth first. As levels it grows breadth first, and its rank error is found.\n"
     "GRAPH is a file, or KIND:SCALE to generate one. PARTITION is a file or a partitioner.\n"
     "SOURCES are ids, and a VARIANT is settings as NAME=VALUE, both separated by commas.\n";
 
@@ -90,7 +92,7 @@ static void stop(trial *run)
 static const char columns[] =
     "ranks,workers,network,variant,source,milliseconds,work_increase,idle,"
     "exchange,held,tasks,scanned_arcs,steals,remote_tasks,operations,"
-    "window_bytes,checksum";
+    "window_bytes,rank_error,checksum";
 
 static void report(trial *run, const hsmq_stats *stats)
 {
@@ -103,9 +105,9 @@ static void report(trial *run, const hsmq_stats *stats)
            arguments[NETWORK], run->variant, run->source, (double)run->time * 1e-6,
            (double)(stats->tasks - stats->stale_tasks) / (double)run->needed_tasks,
            stats->idle_seconds / all, stats->network_seconds / all, stats->held_seconds / all);
-    printf("%" PRIu64 ",%" PRIu64 ",%" PRIu64 ",%" PRIu64 ",%" PRIu64 ",%zu,%016" PRIx64 "\n",
+    printf("%" PRIu64 ",%" PRIu64 ",%" PRIu64 ",%" PRIu64 ",%" PRIu64 ",%zu,%.0f,%016" PRIx64 "\n",
            stats->tasks, stats->work, stats->steals, stats->remote_tasks, run->operations,
-           windows_largest(), run->checksum);
+           windows_largest(), order_take_rank_error(), run->checksum);
     (void)fflush(stdout);
 }
 
@@ -115,7 +117,8 @@ static void grow_tree(hsmq_context *context, const char *variant)
     tree grown = {.context = context,
                   .kind = TREE_MOVABLE,
                   .task_size = 3 * sizeof(uint64_t),
-                  .depth_first = true};
+                  .depth_first = strcmp(arguments[KERNEL], "tree") == 0};
+    hsmq_observe(context, grown.depth_first ? NULL : order_observe, NULL);
     trial run = {.context = context, .variant = variant, .source = ""};
     tree_sums sums;
     work_set_task_time(strtod(arguments[TREE_TASK_TIME], NULL));
@@ -191,7 +194,8 @@ static void *run_rank(void *unused)
     (void)snprintf(settings, sizeof settings, "threads=%d,pin=no,watchdog=0", workers);
     check(hsmq_context_create(&context, &error));
     vary(context, settings, true);
-    hsmq_graph *graph = strcmp(arguments[KERNEL], "tree") == 0 ? NULL : obtain_graph(context);
+    bool searches = strcmp(arguments[KERNEL], "sssp") == 0 || strcmp(arguments[KERNEL], "bfs") == 0;
+    hsmq_graph *graph = searches ? obtain_graph(context) : NULL;
     char **variant = arguments[VARIANTS] ? &arguments[VARIANTS] : (char *[]){"", NULL};
     for (; *variant; variant++) {
         vary(context, *variant, true);

@@ -26,6 +26,22 @@ class Simulation(Case):
             self.assertEqual([row["checksum"] for row in rows], [alone["checksum"]] * 4)
             self.assertLess(int(rows[-1]["window_bytes"]), 5 << 20)
 
+    def test_many_workers_keep_their_batches(self):
+        times = [column(simulate(f"1x{workers}", "rdma", "sssp", "grid:19", 1), "milliseconds")[0]
+                 for workers in (4, 16)]
+        self.assertLess(times[1], times[0] / 1.5)
+
+    def test_hubs_are_spread_over_the_ranks(self):
+        alone, = simulate("1x1", "rdma", "sssp", "kronecker:15", 1)
+        spread, = simulate("32x1", "rdma", "sssp", "kronecker:15", 1)
+        self.assertEqual(spread["checksum"], alone["checksum"])
+        self.assertLess(int(spread["remote_tasks"]), 0.3 * (16 << 15))
+
+    def test_comparing_tops_keeps_movable_tasks_in_order(self):
+        compared, blind = column(simulate("8x1", "rdma", "levels", 300000, 200, "",
+                                          "remote-prob=0"), "rank_error")
+        self.assertLess(compared, blind)
+
     def test_comparing_tops_beats_waiting_for_full_batches(self):
         search = "8x1", "rdma", "sssp", "roads:17@metis", 1
         rows = simulate(*search, "", "remote-prob=0,remote-age=1000000000")
