@@ -76,6 +76,10 @@ HSMQ_API hsmq_status hsmq_context_create(hsmq_context **context, hsmq_error *err
 HSMQ_API hsmq_status hsmq_context_create_fortran(int comm, hsmq_context **context,
                                                  hsmq_error *error);
 
+/* A context of this process alone, which neither starts MPI nor calls it. Any number of them may
+ * come and go, and work side by side. Any thread. */
+HSMQ_API hsmq_status hsmq_context_create_alone(hsmq_context **context, hsmq_error *error);
+
 /* Collective. Destroy the context's pools, graphs and outputs first. Accepts NULL. */
 HSMQ_API void hsmq_context_destroy(hsmq_context *context);
 
@@ -120,6 +124,9 @@ HSMQ_API void hsmq_set_logger(hsmq_context *context, hsmq_logger *logger, void *
 /* Makes the current and all later runs and loads fail with HSMQ_ERROR_INTERRUPTED on every rank.
  * Any thread of any one rank; safe in a signal handler. */
 HSMQ_API void hsmq_interrupt(hsmq_context *context);
+
+/* Takes this rank's hsmq_interrupt back, so that later calls work again. Outside any run. */
+HSMQ_API void hsmq_clear_interrupt(hsmq_context *context);
 
 /* Collective. Returns HSMQ_OK if every rank passed it; otherwise gives all ranks the status and
  * message of the lowest rank that failed. */

@@ -222,6 +222,11 @@ HSMQ_API hsmq_status hsmq_graph_ids(const hsmq_graph *graph, const hsmq_number *
 HSMQ_API hsmq_status hsmq_graph_locate(const hsmq_graph *graph, const hsmq_number *numbers,
                                        size_t count, hsmq_home *homes, hsmq_error *error);
 
+/* Collective. Gives every rank the id of each vertex, by number. They ascend. Fails with
+ * HSMQ_ERROR_USAGE if they are names. */
+HSMQ_API hsmq_status hsmq_graph_integer_ids(const hsmq_graph *graph, uint64_t *ids,
+                                            hsmq_error *error);
+
 /* Collective, and quicker for one number that all ranks ask for. Fails with HSMQ_ERROR_USAGE if the
  * graph lacks it, or if the ranks differ in it. */
 HSMQ_API hsmq_status hsmq_graph_home(const hsmq_graph *graph, hsmq_number number, hsmq_home *home,

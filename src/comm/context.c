@@ -152,6 +152,11 @@ void hsmq_interrupt(hsmq_context *context)
     atomic_store_explicit(&context->interrupted, true, memory_order_relaxed);
 }
 
+void hsmq_clear_interrupt(hsmq_context *context)
+{
+    atomic_store_explicit(&context->interrupted, false, memory_order_relaxed);
+}
+
 void hsmq_set_logger(hsmq_context *context, hsmq_logger *logger, void *user)
 {
     context->logger = logger;

@@ -26,6 +26,28 @@ hsmq_status hsmq_graph_home(const hsmq_graph *graph, hsmq_number number, hsmq_ho
     return HSMQ_OK;
 }
 
+hsmq_status hsmq_graph_integer_ids(const hsmq_graph *graph, uint64_t *ids, hsmq_error *error)
+{
+    const hsmq_ids *table = &graph->ids;
+    if (table->kind == HSMQ_IDS_NAMES)
+        return hsmq_error_set(error, HSMQ_ERROR_USAGE,
+                              "the graph's ids are names; ask hsmq_graph_ids for them");
+    if (table->kind == HSMQ_IDS_DENSE) {
+        for (hsmq_number number = 0; number < table->vertices; number++)
+            ids[number] = table->first_id + number;
+        return HSMQ_OK;
+    }
+    void *all = NULL;
+    size_t total = 0;
+    hsmq_status status = hsmq_gather(graph->context, HSMQ_ALL_RANKS, table->words,
+                                     hsmq_rows_slice(graph->context, table->vertices).count,
+                                     sizeof *ids, &all, &total, error);
+    if (total)
+        memcpy(ids, all, total * sizeof *ids);
+    free(all);
+    return status;
+}
+
 /* Gives `root` the number of each value that hsmq_gather gives it. */
 static hsmq_status gather_places(const hsmq_graph *graph, int root, void **places,
                                  hsmq_error *error)

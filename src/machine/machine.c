@@ -138,6 +138,8 @@ static hsmq_status survey(hsmq_machine *machine, const hsmq_context *context, hs
 /* Ranks that see different machines, as from separate containers, each keep their own binding. */
 static hsmq_status gather_bindings(hsmq_context *context, hsmq_host *host, hsmq_error *error)
 {
+    if (context->host_ranks == 1)
+        return HSMQ_OK;
     int range[2] = {(int)host->cpu_count, -(int)host->cpu_count};
     int result = MPI_Allreduce(MPI_IN_PLACE, range, 2, MPI_INT, MPI_MAX, context->host_comm);
     if (result == MPI_SUCCESS && range[0] == -range[1])

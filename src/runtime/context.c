@@ -35,7 +35,8 @@ static void pass_settings_down(hsmq_context *context)
     context->team = NULL;
 }
 
-static hsmq_status create(MPI_Comm comm, hsmq_context **created, hsmq_error *error)
+/* Without `comm`, the context is alone. */
+static hsmq_status create(const MPI_Comm *comm, hsmq_context **created, hsmq_error *error)
 {
     *created = NULL;
     /* A rank without memory must still meet the others, to tell them so. */
@@ -43,7 +44,11 @@ static hsmq_status create(MPI_Comm comm, hsmq_context **created, hsmq_error *err
     hsmq_context stand_in = {0};
     hsmq_context *context = whole ? &whole->context : &stand_in;
 
-    hsmq_status status = hsmq_comm_open(context, comm, error);
+    hsmq_status status = HSMQ_OK;
+    if (comm)
+        status = hsmq_comm_open(context, *comm, error);
+    else
+        hsmq_comm_open_alone(context);
     if (status != HSMQ_OK) {
         free(whole);
         return status;
@@ -66,13 +71,18 @@ static hsmq_status create(MPI_Comm comm, hsmq_context **created, hsmq_error *err
 
 hsmq_status hsmq_context_create(hsmq_context **context, hsmq_error *error)
 {
-    return create(MPI_COMM_NULL, context, error);
+    return create(&(MPI_Comm){MPI_COMM_NULL}, context, error);
+}
+
+hsmq_status hsmq_context_create_alone(hsmq_context **context, hsmq_error *error)
+{
+    return create(NULL, context, error);
 }
 
 hsmq_status hsmq_context_create_on(MPI_Comm comm, hsmq_context **context, hsmq_error *error)
 {
     if (comm != MPI_COMM_NULL)
-        return create(comm, context, error);
+        return create(&comm, context, error);
     *context = NULL;
     return hsmq_error_set(error, HSMQ_ERROR_USAGE,
                           "the communicator is MPI_COMM_NULL; only its members make a context");
