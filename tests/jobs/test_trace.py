@@ -53,7 +53,7 @@ class Trace(Case):
         facts = report("sssp", self.graph, "--source", 1, "--partitioner", "hash", "--breakdown",
                        ranks=3, threads=2)
         total = {key: sum(rank[key] for rank in facts["per_rank"]) for key in facts["per_rank"][0]}
-        for key in "vertices", "arcs", "tasks", "stale_tasks", "remote_tasks":
+        for key in "vertices", "arcs", "tasks", "stale_tasks", "remote_tasks", "scanned_arcs":
             self.assertEqual(total[key], facts[key], key)
         self.assertEqual(total["threads"], 6)
         self.assertAlmostEqual(total["cut_arcs"] / total["arcs"], 2 / 3, delta=0.03)
