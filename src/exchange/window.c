@@ -1,6 +1,7 @@
 /* Windows that MPI makes. They see only MPI_Rput and MPI_Rget. An accumulate would take its
  * target's lock, and a flush wait for a round trip, both for as long as that rank stays in a
- * handler. */
+ * handler. So would MPI_Win_sync under Open MPI 5 with UCX. The unified model does without it: a
+ * put shows by itself, and what we read checks itself. */
 #include "exchange/window.h"
 
 #include "base/clock.h"
@@ -59,6 +60,8 @@ uint64_t *hsmq_window_part(hsmq_window *window, size_t peer)
 static int open_rma(hsmq_window *window, size_t bytes)
 {
     void *part;
+    /* MPICH 4.0 misplaces the parts of a host's ranks unless their sizes are aligned. */
+    bytes += -bytes % HSMQ_CACHE_LINE;
     int result = MPI_Win_allocate((MPI_Aint)bytes, sizeof(uint64_t), MPI_INFO_NULL, window->comm,
                                   &part, &window->handle);
     if (result != MPI_SUCCESS)
@@ -97,7 +100,7 @@ static int progress(hsmq_window *window)
         window->peers[i].putting = window->requests[REQUESTS * i + PUT] != MPI_REQUEST_NULL;
         window->peers[i].getting = window->requests[REQUESTS * i + GET] != MPI_REQUEST_NULL;
     }
-    return result == MPI_SUCCESS ? MPI_Win_sync(window->handle) : result;
+    return result;
 }
 
 static void free_handle(hsmq_window *window)

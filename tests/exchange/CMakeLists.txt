@@ -21,7 +21,8 @@ set(on_two_hosts ${PROJECT_SOURCE_DIR}/tests/rigs/hosts.sh)
 set(absence ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 2 $<TARGET_FILE:test_absence> 2)
 hsmq_add_test(exchange_absence RANKS 3 COMMAND test_absence 0)
 hsmq_add_test(exchange_absence_tcp LABELS every_mpi COMMAND ${on_two_hosts} ${absence})
-hsmq_add_test(exchange_absence_ucx COMMAND ${on_two_hosts} env OMPI_MCA_osc=ucx ${absence})
+hsmq_add_test(exchange_absence_ucx LABELS every_mpi COMMAND ${on_two_hosts} env OMPI_MCA_osc=ucx
+              OMPI_MCA_opal_common_ucx_tls=any OMPI_MCA_opal_common_ucx_devices=any ${absence})
 
 hsmq_add_test_program(grow_tree grow_tree.c tree.c)
 function(add_tree_test ranks threads transport)

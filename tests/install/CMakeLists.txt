@@ -13,3 +13,6 @@ foreach(mpi openmpi mpich)
   hsmq_add_test(install_newest_${mpi} LABELS install TIMEOUT 900
                 COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/other_mpi.sh" ${mpi})
 endforeach()
+hsmq_add_test(install_debian_mpich LABELS install TIMEOUT 900 COMMAND sh -c
+              "[ \"\${HSMQ_TEST_FULL:-0}\" != 0 ] || exit 77 && exec \"$0\" debian-mpich"
+              "${CMAKE_CURRENT_SOURCE_DIR}/other_mpi.sh")

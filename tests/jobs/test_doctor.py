@@ -44,7 +44,7 @@ class Doctor(Case):
                 r"Compare_and_swap|Win_(?:flush|lock|sync)\w*)\(", source))
 
         in_runs = one_sided_calls(*(ROOT / "src").rglob("*.c"))
-        self.assertEqual(in_runs, {"Rput", "Rget", "Win_lock_all", "Win_sync"})
+        self.assertEqual(in_runs, {"Rput", "Rget", "Win_lock_all"})
         self.assertEqual(one_sided_calls(*(ROOT / "apps").rglob("rma_probe.c")), in_runs)
 
     def test_a_run_stays_inside_taskset_and_says_so(self):

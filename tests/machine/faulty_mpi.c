@@ -67,7 +67,6 @@ FAULTY(Isend, false,
 FAULTY(Irecv, false, (void *a, int b, MPI_Datatype c, int d, int e, MPI_Comm f, MPI_Request *g),
        (a, b, c, d, e, f, g))
 FAULTY(Test, false, (MPI_Request *a, int *b, MPI_Status *c), (a, b, c))
-FAULTY(Win_sync, false, (MPI_Win a), (a))
 FAULTY(Rput, false,
        (const void *a, int b, MPI_Datatype c, int d, MPI_Aint e, int f, MPI_Datatype g, MPI_Win h,
         MPI_Request *i), (a, b, c, d, e, f, g, h, i))

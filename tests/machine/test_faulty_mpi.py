@@ -8,7 +8,7 @@ import signal
 from hsmq_test import BUILD, FULL, Case, Launch, main, on_rank, run
 
 CALLS = ("Comm_dup", "Allreduce", "Iallreduce", "Ibcast", "Ibarrier", "Iscan", "Ialltoall",
-         "Iallgather", "Isend", "Irecv", "Test", "Win_sync", "Rput", "Rget")
+         "Iallgather", "Isend", "Irecv", "Test", "Rput", "Rget")
 SAMPLE = {"Comm_dup": [1, 2], "Iallreduce": [1, 30, 60]}
 
 
@@ -36,7 +36,7 @@ class FaultyMpi(Case):
         self.assertRegex(result.errors[0], f"rank {rank} .*MPI failed")
         # After a one-sided call fails, a run may still end by the waves that all ranks are in.
         self.assertNotRegex(result.stderr, r"(?<!Iallreduce) was called afterwards"
-                            if call.startswith(("Win", "R")) else "afterwards")
+                            if call.startswith("R") else "afterwards")
         return True
 
     def test_a_failure_ends_the_launch_with_one_message(self):

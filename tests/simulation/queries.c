@@ -68,8 +68,8 @@ int MPI_Comm_set_errhandler(MPI_Comm comm, MPI_Errhandler handler)
 
 int MPI_Win_set_errhandler(MPI_Win window, MPI_Errhandler handler)
 {
-    (void)handler;
-    return MPI_Win_sync(window);
+    (void)window, (void)handler;
+    return MPI_SUCCESS;
 }
 
 int MPI_Win_get_attr(MPI_Win window, int key, void *value, int *flag)
@@ -80,16 +80,11 @@ int MPI_Win_get_attr(MPI_Win window, int key, void *value, int *flag)
 
 int MPI_Win_lock_all(int assertions, MPI_Win window)
 {
-    (void)assertions;
-    return MPI_Win_sync(window);
+    (void)assertions, (void)window;
+    return MPI_SUCCESS;
 }
 
 int MPI_Win_unlock_all(MPI_Win window)
-{
-    return MPI_Win_sync(window);
-}
-
-int MPI_Win_sync(MPI_Win window)
 {
     (void)window;
     return MPI_SUCCESS;

@@ -47,7 +47,7 @@ static int poll(const probe *test, MPI_Request requests[2])
     if (result == MPI_SUCCESS)
         result = MPI_Testsome(2, requests, &count, indices, MPI_STATUSES_IGNORE);
     sched_yield();
-    return result == MPI_SUCCESS ? MPI_Win_sync(test->window) : result;
+    return result;
 }
 
 /* As a run sends a batch: a put, a get after it, and no flush. */
@@ -128,7 +128,6 @@ hsmq_status rma_probe(hsmq_context *context, int target, rma_link *link, hsmq_er
         MPI_Win_set_errhandler(test.window, MPI_ERRORS_RETURN);
         MPI_Win_lock_all(MPI_MODE_NOCHECK, test.window);
         test.words[SENT] = test.words[ECHOED] = 0;
-        MPI_Win_sync(test.window);
         MPI_Barrier(test.comm);
         status = hsmq_agree(context, measure(&test, hsmq_rank(context), link, error), error);
         MPI_Win_unlock_all(test.window);
