@@ -16,6 +16,24 @@ typedef struct layout {
     bool wide;
 } layout;
 
+/* Runs `STEP(form)` with as much of the layout constant as pays. */
+#define FOR_LAYOUT(given, STEP)                                                                    \
+    do {                                                                                           \
+        const hsmq_weight_type type = (given).weights;                                             \
+        if (type == HSMQ_WEIGHT_F64)                                                               \
+            STEP(((layout){HSMQ_WEIGHT_F64, true}));                                               \
+        else if ((given).wide)                                                                     \
+            STEP(((layout){type, true}));                                                          \
+        else if (type == HSMQ_WEIGHT_UNIT)                                                         \
+            STEP(((layout){HSMQ_WEIGHT_UNIT, false}));                                             \
+        else if (type == HSMQ_WEIGHT_U8)                                                           \
+            STEP(((layout){HSMQ_WEIGHT_U8, false}));                                               \
+        else if (type == HSMQ_WEIGHT_U16)                                                          \
+            STEP(((layout){HSMQ_WEIGHT_U16, false}));                                              \
+        else                                                                                       \
+            STEP(((layout){HSMQ_WEIGHT_U32, false}));                                              \
+    } while (0)
+
 SPECIALISED size_t label_size(layout form)
 {
     return form.wide ? sizeof(uint64_t) : sizeof(uint32_t);

@@ -4,68 +4,13 @@
  *
  * A batch passes through one short loop per step. Most have no branch that depends on the data, so
  * that the processor overlaps their cache misses instead of guessing wrong about them. */
-#include "search.h"
+#include "relax.h"
 
 enum {
     GROUP = 128,   /* tasks that pass through the steps together */
     FEW_ARCS = 4,  /* as most road junctions have at most */
-    BLOCK = 8,     /* arcs of a longer row that are listed without a test */
-    RUN = 256,     /* arcs of one vertex that are listed together */
-    LOOKAHEAD = 3, /* so many long rows ahead are prefetched, */
-    ROW_LINES = 3, /* by so many more cache lines */
-    LINE_ARCS = 16
+    ARRIVALS = 256 /* that are looked at together */
 };
-
-/* Each candidate that brings its vertex closer becomes a task, on the rank that owns the vertex. */
-SPECIALISED void push_improvements(const hsmq_paths *search, hsmq_worker *worker,
-                                   const uint64_t *candidates, size_t count, layout form)
-{
-    const hsmq_share *graph = &search->share;
-    void *const labels = search->labels;
-    const uint64_t horizon = search->horizon;
-    touched_blocks *const touched = search->touched;
-    for (size_t i = 0; i < count; i++)
-        prefetch_to_write((char *)labels + vertex_in(candidates, i, form) * label_size(form));
-    for (size_t i = 0; i < count; i++) {
-        hsmq_vertex vertex = vertex_in(candidates, i, form);
-        uint64_t distance = distance_in(candidates, i, form), task[2];
-        if (!lower_label(labels, vertex, distance, form))
-            continue;
-        if (touched)
-            touched_add(touched, vertex);
-        if (vertex >= graph->owned) {
-            hsmq_home home = graph->ghost_homes[vertex - graph->owned];
-            put_task(task, 0, home.vertex, distance, form);
-            hsmq_push_to(worker, home.rank, task, task_words(form) * sizeof *task);
-        } else if (distance < horizon) {
-            hsmq_push(worker, candidates + i * task_words(form), task_words(form) * sizeof *task);
-        } else if (distance >= too_far(form)) {
-            paths_account(worker)->held_back = true;
-        }
-    }
-}
-
-/* Copies the candidates that beat their vertex's label to `kept`, which may be the same array. */
-SPECIALISED size_t keep_closer(const hsmq_paths *search, const uint64_t *candidates, size_t count,
-                               uint64_t *kept, layout form)
-{
-    const void *const labels = search->labels;
-    size_t closer = 0;
-    for (size_t i = 0; i < count; i++) {
-        hsmq_vertex vertex = vertex_in(candidates, i, form);
-        uint64_t distance = distance_in(candidates, i, form);
-        put_task(kept, closer, vertex, distance, form);
-        closer += distance < label_of(labels, vertex, form);
-    }
-    return closer;
-}
-
-SPECIALISED void relax(const hsmq_paths *search, hsmq_worker *worker, uint64_t *candidates,
-                       size_t count, layout form)
-{
-    count = keep_closer(search, candidates, count, candidates, form);
-    push_improvements(search, worker, candidates, count, form);
-}
 
 SPECIALISED size_t drop_stale(const hsmq_paths *search, const uint64_t *tasks, size_t count,
                               uint64_t cutoff, uint64_t *live, layout form)
@@ -81,15 +26,6 @@ SPECIALISED size_t drop_stale(const hsmq_paths *search, const uint64_t *tasks, s
         kept += (distance == label_of(labels, vertex, form)) & (distance < cutoff);
     }
     return kept;
-}
-
-/* The rest of the first few cache lines of a long row, before the hardware sees the pattern. */
-SPECIALISED void prefetch_row(const hsmq_share *graph, hsmq_vertex vertex, layout form)
-{
-    uint64_t arc = graph->first_arc[vertex], last = graph->first_arc[vertex + 1];
-    for (uint64_t line = 1; line <= ROW_LINES; line++)
-        prefetch_arc(graph, form.weights,
-                     arc + line * LINE_ARCS < last ? arc + line * LINE_ARCS : last);
 }
 
 /* About how much a sampled row stands for that had been done before. */
@@ -111,56 +47,12 @@ static inline void sample_waste(const hsmq_paths *search, uint64_t arc, uint64_t
     sum->tasks += samples * PATHS_SAMPLE / (end - arc) + (samples * PATHS_SAMPLE < end - arc);
 }
 
-/* The padding lets a block reach past a vertex's arcs; the caller counts only the vertex's own. */
-SPECIALISED void list_block(const hsmq_share *graph, uint64_t distance, uint64_t arc, size_t arcs,
-                            uint64_t *restrict candidates, layout form)
-{
-    for (size_t k = 0; k < arcs; k++)
-        put_task(candidates, k, graph->heads[arc + k],
-                 extend(distance, graph->weights, arc + k, form), form);
-}
-
 SPECIALISED void list_few(const hsmq_paths *search, const hsmq_share *graph, uint64_t distance,
                           uint64_t arc, uint64_t *candidates, layout form)
 {
     list_block(graph, distance, arc, FEW_ARCS, candidates, form);
     for (size_t k = 0; k < FEW_ARCS; k++)
         prefetch_label(search->labels, graph->heads[arc + k], form);
-}
-
-SPECIALISED size_t list_below(uint64_t cutoff, const hsmq_share *graph, uint64_t distance,
-                              uint64_t arc, uint64_t end, uint64_t *candidates, layout form)
-{
-    size_t count = 0;
-    if (cutoff == HSMQ_NO_BOUND) {
-        for (; count < end - arc; count += BLOCK)
-            list_block(graph, distance, arc + count, BLOCK, candidates + count * task_words(form),
-                       form);
-        return end - arc;
-    }
-    for (; arc < end; arc++) {
-        uint64_t extended = extend(distance, graph->weights, arc, form);
-        put_task(candidates, count, graph->heads[arc], extended, form);
-        count += extended < cutoff;
-    }
-    return count;
-}
-
-/* Adds the candidates of a long row to the `found` ones, which it relaxes as they pile up. */
-SPECIALISED size_t list_row(const hsmq_paths *search, hsmq_worker *worker, const hsmq_share *graph,
-                            uint64_t distance, uint64_t arc, uint64_t end, uint64_t *candidates,
-                            size_t found, layout form)
-{
-    const uint64_t cutoff = hsmq_bound(worker);
-    for (; arc < end; arc += RUN) {
-        if (found > RUN) {
-            relax(search, worker, candidates, found, form);
-            found = 0;
-        }
-        found += list_below(cutoff, graph, distance, arc, end - arc > RUN ? arc + RUN : end,
-                            candidates + found * task_words(form), form);
-    }
-    return found;
 }
 
 static void push_pieces(const hsmq_paths *search, hsmq_worker *worker, size_t hub,
@@ -194,39 +86,26 @@ SPECIALISED void expand_pieces(const hsmq_paths *search, hsmq_worker *worker, co
                                size_t count, layout form)
 {
     const hub_piece *pieces = search->hubs.pieces;
-    const hsmq_share arcs = {.heads = search->hubs.heads, .weights = search->hubs.weights};
-    uint64_t candidates[2 * (2 * RUN + BLOCK)], scanned = 0;
-    size_t found = 0;
-    for (size_t i = 0; i < count; i++)
-        __builtin_prefetch(&pieces[hub_code(vertex_in(tasks, i, form))]);
-    for (size_t i = 0; i < count; i++) {
-        const hub_piece *piece = &pieces[hub_code(vertex_in(tasks, i, form))];
-        prefetch_label(search->labels, piece->label, form);
-        prefetch_arc(&arcs, form.weights, piece->first_arc);
-    }
+    const uint64_t cutoff = hsmq_bound(worker);
+    long_row rows[GROUP];
+    size_t live = 0;
     for (size_t i = 0; i < count; i++) {
         const hub_piece *piece = &pieces[hub_code(vertex_in(tasks, i, form))];
         uint64_t distance = distance_in(tasks, i, form);
-        if (distance != label_of(search->labels, piece->label, form) ||
-            distance >= hsmq_bound(worker))
-            continue;
-        found = list_row(search, worker, &arcs, distance, piece->first_arc,
-                         piece->first_arc + piece->arcs, candidates, found, form);
-        scanned += piece->arcs;
+        rows[live] = (long_row){piece->first_arc, piece->first_arc + piece->arcs, distance};
+        live += (distance == label_of(search->labels, piece->label, form)) & (distance < cutoff);
     }
-    relax(search, worker, candidates, found, form);
+    const hsmq_share arcs = {.heads = search->hubs.heads, .weights = search->hubs.weights};
     /* Only the hub's own task counts as an expansion, and bears any waste. */
     hsmq_report(worker, count, 0);
-    hsmq_report_work(worker, scanned, 0);
-    if (search->cutoff.wanted && scanned)
-        hsmq_cutoff_consider(search, worker, distance_in(tasks, 0, form), scanned);
+    hsmq_report_work(worker, hsmq_relax_rows(search, worker, &arcs, rows, live), 0);
 }
 
 SPECIALISED void expand_group(const hsmq_paths *search, hsmq_worker *worker, const uint64_t *tasks,
                               size_t given, layout form)
 {
     const hsmq_share graph = search->share;
-    uint64_t live[2 * GROUP], candidates[2 * (2 * RUN + GROUP * FEW_ARCS + BLOCK)];
+    uint64_t live[2 * GROUP], candidates[2 * GROUP * FEW_ARCS];
     size_t count = drop_stale(search, tasks, given, hsmq_bound(worker), live, form);
     waste wasted = {0};
     for (size_t i = 0; i < count; i++) {
@@ -237,7 +116,8 @@ SPECIALISED void expand_group(const hsmq_paths *search, hsmq_worker *worker, con
     }
     hsmq_report(worker, given - count, wasted.tasks);
 
-    size_t found = 0, scanned = 0, few_arcs = 0;
+    long_row rows[GROUP];
+    size_t found = 0, long_rows = 0;
     for (size_t i = 0; i < count; i++) {
         hsmq_vertex vertex = vertex_in(live, i, form);
         uint64_t distance = distance_in(live, i, form);
@@ -245,22 +125,16 @@ SPECIALISED void expand_group(const hsmq_paths *search, hsmq_worker *worker, con
         if (end - arc <= FEW_ARCS) {
             list_few(search, &graph, distance, arc, candidates + found * task_words(form), form);
             found += end - arc;
-            few_arcs += end - arc;
-            continue;
-        }
-        if (end - arc >= search->hubs.least_degree) {
+        } else if (end - arc < search->hubs.least_degree) {
+            rows[long_rows++] = (long_row){arc, end, distance};
+        } else {
             split_hub(search, worker, vertex, distance);
-            continue;
         }
-        if (i + LOOKAHEAD < count)
-            prefetch_row(&graph, vertex_in(live, i + LOOKAHEAD, form), form);
-        found = list_row(search, worker, &graph, distance, arc, end, candidates, found, form);
-        scanned += end - arc;
     }
+    uint64_t scanned =
+        long_rows ? hsmq_relax_rows(search, worker, &search->share, rows, long_rows) : 0;
     relax(search, worker, candidates, found, form);
-    hsmq_report_work(worker, few_arcs + scanned, wasted.arcs);
-    if (search->cutoff.wanted && scanned)
-        hsmq_cutoff_consider(search, worker, distance_in(live, 0, form), scanned);
+    hsmq_report_work(worker, found + scanned, wasted.arcs);
 }
 
 /* Copies those tasks that name a vertex of this rank to `plain`, and the others to `coded`. Returns
@@ -298,19 +172,8 @@ SPECIALISED void expand_as(const hsmq_paths *search, hsmq_worker *worker, const 
 static void expand(hsmq_worker *worker, const void *tasks, size_t count, void *user)
 {
     const hsmq_paths *search = user;
-    const hsmq_weight_type weights = search->layout.weights;
-    if (weights == HSMQ_WEIGHT_F64)
-        expand_as(search, worker, tasks, count, (layout){HSMQ_WEIGHT_F64, true});
-    else if (search->layout.wide)
-        expand_as(search, worker, tasks, count, (layout){weights, true});
-    else if (weights == HSMQ_WEIGHT_UNIT)
-        expand_as(search, worker, tasks, count, (layout){HSMQ_WEIGHT_UNIT, false});
-    else if (weights == HSMQ_WEIGHT_U8)
-        expand_as(search, worker, tasks, count, (layout){HSMQ_WEIGHT_U8, false});
-    else if (weights == HSMQ_WEIGHT_U16)
-        expand_as(search, worker, tasks, count, (layout){HSMQ_WEIGHT_U16, false});
-    else
-        expand_as(search, worker, tasks, count, (layout){HSMQ_WEIGHT_U32, false});
+#define EXPAND(form) expand_as(search, worker, tasks, count, form)
+    FOR_LAYOUT(search->layout, EXPAND);
 }
 
 /* An equal distance counts too: it may be one that this rank sent, or come with a wider cutoff. */
@@ -336,10 +199,10 @@ SPECIALISED void receive_hubs(const hsmq_paths *search, hsmq_worker *worker, con
 SPECIALISED void receive_as(const hsmq_paths *search, hsmq_worker *worker, const uint64_t *tasks,
                             size_t count, layout form)
 {
-    for (size_t done = 0; done < count; done += RUN) {
+    for (size_t done = 0; done < count; done += ARRIVALS) {
         const uint64_t *group = tasks + done * task_words(form);
-        size_t size = count - done < RUN ? count - done : RUN, plain_count = size;
-        uint64_t closer[2 * RUN], hubs[2 * RUN];
+        size_t size = count - done < ARRIVALS ? count - done : ARRIVALS, plain_count = size;
+        uint64_t closer[2 * ARRIVALS], hubs[2 * ARRIVALS];
         if (search->hubs.spread) {
             plain_count = sort_tasks(search, group, size, closer, hubs, form);
             receive_hubs(search, worker, hubs, size - plain_count, form);

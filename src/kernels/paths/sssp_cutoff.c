@@ -12,8 +12,10 @@
 enum {
     DENSE_DEGREE = 12,
     FIRST_SHARE = 50, /* the guess is made once one in so many arcs has been relaxed */
-    BAND = 6,         /* from then on, the band is as wide as so many arcs of a vertex reach */
-    SAMPLE = 512
+    BAND = 4,         /* from then on, the band is as wide as so many arcs of a vertex reach */
+    SAMPLE = 512,
+    SEEKERS = 128,   /* vertices that pull together, */
+    SEEKERS_ARCS = 4 /* and the arcs that most of them have at most */
 };
 
 typedef struct sampled_arc {
@@ -60,28 +62,47 @@ void hsmq_cutoff_consider(const hsmq_paths *search, hsmq_worker *worker, uint64_
         hsmq_tighten_bound(worker, end + 1);
 }
 
+SPECIALISED void take_best_offer(const hsmq_paths *search, hsmq_worker *worker, hsmq_vertex vertex,
+                                 layout form)
+{
+    const hsmq_share *graph = &search->share;
+    uint64_t best = label_of(search->labels, vertex, form);
+    for (uint64_t arc = graph->first_arc[vertex]; arc < graph->first_arc[vertex + 1]; arc++) {
+        uint64_t before = label_of(search->labels, graph->heads[arc], form);
+        uint64_t offer = extend(before, graph->weights, arc, form);
+        offer = before < too_far(form) ? offer : best;
+        best = offer < best ? offer : best;
+    }
+    if (best != no_label(form)) {
+        lower_label(search->labels, vertex, best, form);
+        hsmq_sssp_push(search, worker, vertex);
+    }
+}
+
+/* In steps, so that the misses on the rows overlap, and then those on the neighbours' labels. */
 SPECIALISED void pull_as(const hsmq_paths *search, hsmq_worker *worker, size_t begin, size_t end,
                          layout form)
 {
     const hsmq_share graph = search->share;
-    void *const labels = search->labels;
+    const void *const labels = search->labels;
     const uint64_t cutoff = search->stats.bound;
     uint64_t scanned = 0;
-    for (hsmq_vertex vertex = (hsmq_vertex)begin; vertex < end; vertex++) {
-        uint64_t best = label_of(labels, vertex, form);
-        if (best < cutoff)
-            continue;
-        scanned += degree_of(&graph, vertex);
-        for (uint64_t arc = graph.first_arc[vertex]; arc < graph.first_arc[vertex + 1]; arc++) {
-            uint64_t before = label_of(labels, graph.heads[arc], form);
-            uint64_t offer = extend(before, graph.weights, arc, form);
-            offer = before < too_far(form) ? offer : best;
-            best = offer < best ? offer : best;
+    for (hsmq_vertex next = (hsmq_vertex)begin; next < end;) {
+        hsmq_vertex seekers[SEEKERS] = {0};
+        size_t count = 0;
+        for (; next < end && count < SEEKERS; next++) {
+            seekers[count] = next;
+            count += (label_of(labels, next, form) >= cutoff) & (degree_of(&graph, next) > 0);
         }
-        if (best != no_label(form)) {
-            lower_label(labels, vertex, best, form);
-            hsmq_sssp_push(search, worker, vertex);
+        for (size_t i = 0; i < count; i++)
+            prefetch_arc(&graph, form.weights, graph.first_arc[seekers[i]]);
+        for (size_t i = 0; i < count; i++) {
+            for (size_t k = 0; k < SEEKERS_ARCS; k++)
+                prefetch_label(labels, graph.heads[graph.first_arc[seekers[i]] + k], form);
+            scanned += degree_of(&graph, seekers[i]);
         }
+        for (size_t i = 0; i < count; i++)
+            take_best_offer(search, worker, seekers[i], form);
     }
     hsmq_report_work(worker, scanned, 0);
 }
@@ -89,10 +110,8 @@ SPECIALISED void pull_as(const hsmq_paths *search, hsmq_worker *worker, size_t b
 static void pull(hsmq_worker *worker, size_t begin, size_t end, void *user)
 {
     const hsmq_paths *search = user;
-    if (search->layout.wide)
-        pull_as(search, worker, begin, end, (layout){search->layout.weights, true});
-    else
-        pull_as(search, worker, begin, end, (layout){search->layout.weights, false});
+#define PULL(form) pull_as(search, worker, begin, end, form)
+    FOR_LAYOUT(search->layout, PULL);
 }
 
 static void push_again(hsmq_worker *worker, size_t begin, size_t end, void *user)
