@@ -11,6 +11,7 @@ source "$root/tests/rigs/rig.bash"
 
 mpi=${1:-}
 place=${HSMQ_BUILD:-$root/build}/with-$mpi
+left_out=()
 case $mpi in
 openmpi | mpich)
     need micromamba
@@ -28,6 +29,8 @@ openmpi | mpich)
 debian-mpich)
     need mpicc.mpich
     choice=-DMPI_EXECUTABLE_SUFFIX=.mpich library=libmpich
+    # Among 4 TCP hosts its own MPI_Finalize often hangs, after any program.
+    left_out=(-E rig_4_hosts)
     ;;
 *) fail "choose openmpi, mpich or debian-mpich" ;;
 esac
@@ -37,7 +40,7 @@ shift
 log=$(configure "$place/build" "$choice" -DHSMQ_WERROR=ON -DCMAKE_BUILD_TYPE=None 2>&1) || fail "$log"
 if [ $# -eq 0 ]; then
     compile "$place/build" every_mpi_programs
-    set -- -L every_mpi
+    set -- -L every_mpi "${left_out[@]}"
 else
     compile "$place/build"
 fi

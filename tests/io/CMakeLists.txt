@@ -1,5 +1,5 @@
 hsmq_add_test_program(describe describe.c)
-add_dependencies(sanitize_programs describe)
+add_dependencies(sanitize_programs describe hsmq_cli)
 
 foreach(subject formats tables layouts documents packing round_trips)
   hsmq_add_test(io_${subject} LABELS sanitize
