@@ -19,7 +19,7 @@ def random_matrix(seed, vertices=60, arcs=150, weights=None):
     """With loops, repeated entries and rows in no order."""
     random = np.random.default_rng(seed)
     tails, heads = random.integers(vertices, size=(2, arcs))
-    data = random.random(arcs) if weights is None else random.choice(weights, arcs)
+    data = random.random(arcs) if weights is None else random.choice(weights, arcs) * 1.0
     offsets = np.searchsorted(np.sort(tails), np.arange(vertices + 1))
     return scipy.sparse.csr_matrix((data, heads, offsets), shape=(vertices, vertices))
 

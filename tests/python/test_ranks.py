@@ -61,6 +61,15 @@ class Ranks(Case):
         self.assertEqual(result.code, 0, result)
         self.assertEqual(result.stdout, "right on 2 ranks and 2 hosts\n")
 
+    def test_lower_thread_levels(self):
+        program = ("import mpi4py, sys; mpi4py.rc.thread_level = sys.argv[1];"
+                   "import hsmq, mpi4py.MPI;"
+                   "assert hsmq.Graph([[0, 2], [0, 0]], comm=mpi4py.MPI.COMM_WORLD)"
+                   ".distances(0, 1) == 2")
+        python("-c", program, "serialized", ranks=2)
+        self.assertRegex(python("-c", program, "funneled", code=1).stderr,
+                         "ValueError: .*MPI_THREAD_SERIALIZED")
+
     def test_one_ranks_error_or_ctrl_c_reaches_all_and_all_go_on(self):
         self.assertEqual(python("-m", "mpi4py", "-c", TROUBLE_ON_ONE_RANK, ranks=2).stdout,
                          "[[True, 7.0], [True, 7.0]]\n")
