@@ -198,7 +198,7 @@ def create(name: str, *arguments: object) -> int:
     """Calls a function that gives a handle."""
     handle = c_size_t()
     call(name, *arguments, ctypes.byref(handle))
-    return int(handle.value)
+    return handle.value
 
 
 def take(name: str, dtype: DTypeLike, *arguments: object) -> Array:
@@ -216,7 +216,8 @@ def take(name: str, dtype: DTypeLike, *arguments: object) -> Array:
 def describe(failure: BaseException, error: Error) -> int:
     """Fills in `error` with an exception, and returns its status."""
     statuses = (status for status, kind in _EXCEPTIONS.items() if isinstance(failure, kind))
-    status = error.status = next(statuses, ERROR_HANDLER)
+    status = next(statuses, ERROR_HANDLER)
+    error.status = status
     error.message = (str(failure) or type(failure).__name__).encode(errors="replace")[:1000]
     return status
 
