@@ -151,6 +151,9 @@ HSMQ_API bool hsmq_tighten_bound(hsmq_worker *worker, uint64_t bound);
 HSMQ_API void hsmq_stop(hsmq_worker *worker);
 HSMQ_API void hsmq_fail(hsmq_worker *worker, const char *message);
 
+/* Whether the run is ending, as far as this rank has heard: for a long task to give up early. */
+HSMQ_API bool hsmq_ending(hsmq_worker *worker);
+
 /* What the inline pushes below need. Programs do not use it directly. */
 typedef struct hsmq_lane {
     uint64_t *next, *end;

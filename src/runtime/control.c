@@ -64,12 +64,26 @@ void hsmq_fail(hsmq_worker *worker, const char *message)
     hsmq_pool_fail(worker->pool, &failure);
 }
 
+void hsmq_pool_heed_deadline(hsmq_pool *pool, uint64_t now)
+{
+    if (now >= pool->deadline && !hsmq_flag(&pool->stopping))
+        stop(pool, &pool->timed_out);
+}
+
+bool hsmq_ending(hsmq_worker *worker)
+{
+    hsmq_pool *pool = worker->pool;
+    if (pool->deadline != HSMQ_FOREVER)
+        hsmq_pool_heed_deadline(pool, hsmq_clock_nanoseconds());
+    return hsmq_flag(&pool->stopping) || hsmq_flag(&pool->context->interrupted);
+}
+
 static void watch_clock(hsmq_pool *pool)
 {
     const hsmq_pool_options *options = &pool->options;
-    double elapsed = hsmq_clock_seconds() - pool->started;
-    if (options->time_limit > 0 && elapsed >= options->time_limit)
-        stop(pool, &pool->timed_out);
+    uint64_t now = hsmq_clock_nanoseconds();
+    double elapsed = (double)now * 1e-9 - pool->started;
+    hsmq_pool_heed_deadline(pool, now);
     if (options->progress && elapsed >= pool->next_progress) {
         pool->next_progress = elapsed + options->progress_interval;
         hsmq_stats stats = hsmq_pool_tally(pool);

@@ -1,6 +1,7 @@
 /* A push is an inline append to a lane. Lanes drain here, when full and after each batch. */
 #include "base/memory.h"
 #include "runtime/events.h"
+#include "runtime/loans.h"
 
 static size_t record_words(const hsmq_pool *pool, int kind)
 {
@@ -40,8 +41,13 @@ void hsmq_worker_queue(hsmq_worker *worker, hsmq_task_kind kind, const uint64_t 
     if (kind == HSMQ_MOVABLE && !hsmq_flag(&pool->has_movable))
         hsmq_flag_set(&pool->has_movable, true);
     worker->queued = true;
+    bool lends = worker->lends;
+    if (HSMQ_UNLIKELY(lends))
+        hsmq_loan_close(worker);
     if (!pool->sched_ops->push(pool->schedulers[kind], worker->index, tasks, count))
         hsmq_pool_out_of_memory(pool);
+    if (HSMQ_UNLIKELY(lends))
+        hsmq_loan_open(worker);
 }
 
 /* on_arrival runs later: a handler may be in the middle of a push, or the MPI turn be held. */

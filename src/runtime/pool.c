@@ -64,11 +64,13 @@ static void equip(void *argument, unsigned index)
     worker->index = index;
     worker->activity = HSMQ_EVENT_END;
     worker->slice = 1;
+    worker->wary = hsmq_pool_has_company(pool); /* until a task has been timed */
+    worker->lone_task = hsmq_alloc(pool->words, sizeof *worker->lone_task);
     worker->work_rate = 1; /* until it is measured, any wait soon lifts the brake */
     hsmq_tally_set(&worker->top, HSMQ_NO_TOP);
     worker->state = hsmq_alloc_zeroed(1, pool->options.worker_state_size);
 
-    bool equipped = worker->state && hsmq_lanes_create(worker);
+    bool equipped = worker->state && worker->lone_task && hsmq_lanes_create(worker);
     for (int kind = 0; kind < HSMQ_TASK_KINDS && pool->sched_ops->attach; kind++)
         if (equipped && pool->schedulers[kind])
             equipped = pool->sched_ops->attach(pool->schedulers[kind], index);
@@ -88,6 +90,7 @@ static hsmq_status build(hsmq_pool *pool, const hsmq_pool_options *options, hsmq
     pool->lane_tasks = LANE_WORDS / (pool->words + 1) + LEAST_LANE_TASKS;
     pool->crowded = hsmq_machine_crowded(runtime->machine, workers);
     pool->seats = hsmq_machine_seats(runtime->machine, workers);
+    pool->deadline = HSMQ_FOREVER;
     atomic_init(&pool->bound, HSMQ_NO_BOUND);
 
     pool->workers = hsmq_alloc_zeroed(workers, sizeof *pool->workers);
@@ -180,6 +183,7 @@ void hsmq_pool_destroy(hsmq_pool *pool)
     for (unsigned i = 0; i < pool->worker_count; i++) {
         hsmq_lanes_destroy(&pool->workers[i]);
         free(pool->workers[i].state);
+        free(pool->workers[i].lone_task);
     }
     hsmq_bell_destroy(&pool->ended);
     free(pool->workers);

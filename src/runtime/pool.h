@@ -23,6 +23,12 @@ typedef enum hsmq_task_kind {
     HSMQ_TASK_KINDS
 } hsmq_task_kind;
 
+typedef struct hsmq_batch {
+    const uint64_t *tasks;
+    size_t count;
+    hsmq_task_kind kind;
+} hsmq_batch;
+
 typedef struct hsmq_task_list {
     uint64_t *tasks;
     size_t count, capacity;
@@ -54,6 +60,11 @@ struct hsmq_worker {
     uint64_t wasted_work;
     hsmq_pace pace;
 
+    /* For slow tasks; see loans.h. */
+    unsigned wary; /* so many more tasks are taken to be slow */
+    bool lends;
+    uint64_t *lone_task;
+
     /* The brake's. */
     bool restrained;     /* its schedulers have a limit */
     double work_rate;    /* in a nanosecond */
@@ -65,6 +76,7 @@ struct hsmq_worker {
 
     /* About the best priority that it holds, for other workers to read. */
     alignas(HSMQ_CACHE_LINE) _Atomic uint64_t top;
+    atomic_int loan;
 };
 
 struct hsmq_pool {
@@ -86,6 +98,7 @@ struct hsmq_pool {
     hsmq_observer *observer;
     void *observer_user;
     double started;
+    uint64_t deadline; /* of the time limit, in nanoseconds; HSMQ_FOREVER without one */
 
     /* Read after every batch, and seldom written. */
     alignas(HSMQ_CACHE_LINE) atomic_bool stopping, over, has_movable;
@@ -96,6 +109,7 @@ struct hsmq_pool {
         alignas(HSMQ_CACHE_LINE) _Atomic uint64_t useful, wasted;
     } brake;
     alignas(HSMQ_CACHE_LINE) atomic_bool polled; /* by a worker that waits */
+    _Atomic unsigned lenders;
 
     /* Workers that may hold a task. At 0 the rank has none, as scheduler.h explains at `pop`. */
     alignas(HSMQ_CACHE_LINE) _Atomic unsigned busy;
@@ -131,6 +145,33 @@ static inline bool hsmq_flag(const atomic_bool *flag)
 static inline void hsmq_flag_set(atomic_bool *flag, bool value)
 {
     atomic_store_explicit(flag, value, memory_order_relaxed);
+}
+
+/* The next batch from a worker's place in the schedulers, of the kind whose top is better. */
+static inline hsmq_batch hsmq_worker_pop(hsmq_worker *worker)
+{
+    const hsmq_pool *pool = worker->pool;
+    const hsmq_sched_ops *ops = pool->sched_ops;
+    bool both = hsmq_flag(&pool->has_movable);
+    hsmq_batch batch = {.kind = HSMQ_OWNED};
+    if (both) {
+        uint64_t movable = ops->top(pool->schedulers[HSMQ_MOVABLE], worker->index);
+        if (movable != HSMQ_NO_TOP &&
+            movable <= ops->top(pool->schedulers[HSMQ_OWNED], worker->index))
+            batch.kind = HSMQ_MOVABLE;
+    }
+    batch.count = ops->pop(pool->schedulers[batch.kind], worker->index, &batch.tasks);
+    if (batch.count == 0 && both) {
+        batch.kind = batch.kind == HSMQ_OWNED ? HSMQ_MOVABLE : HSMQ_OWNED;
+        batch.count = ops->pop(pool->schedulers[batch.kind], worker->index, &batch.tasks);
+    }
+    return batch;
+}
+
+/* Whether anyone else could run the tasks that a worker holds. */
+static inline bool hsmq_pool_has_company(const hsmq_pool *pool)
+{
+    return pool->worker_count > 1 || pool->context->ranks > 1;
 }
 
 /* lanes.c: from the inline pushes to the schedulers and the exchange. */
@@ -175,6 +216,7 @@ hsmq_exchange_client hsmq_pool_client(hsmq_pool *pool);
 /* control.c: ending a run early. The first failure is the one reported. */
 void hsmq_pool_fail(hsmq_pool *pool, const hsmq_error *failure);
 void hsmq_pool_out_of_memory(hsmq_pool *pool);
+void hsmq_pool_heed_deadline(hsmq_pool *pool, uint64_t now);
 void hsmq_pool_supervise(hsmq_pool *pool); /* worker 0: interrupts, the time limit and progress */
 
 /* run.c: this rank's figures so far, but for steals. Any thread. */

@@ -94,6 +94,7 @@ static void begin(hsmq_pool *pool)
 {
     adopt_observer(pool);
     pool->started = hsmq_clock_seconds();
+    pool->deadline = hsmq_clock_after(pool->options.time_limit);
     pool->next_progress = pool->options.progress_interval;
     hsmq_flag_set(&pool->over, false);
     /* Any worker may hold first tasks. */
@@ -125,6 +126,7 @@ static void reset(hsmq_pool *pool)
         worker->pace.marks = worker->pace.next_mark = 0;
     }
     atomic_store_explicit(&pool->bound, HSMQ_NO_BOUND, memory_order_relaxed);
+    pool->deadline = HSMQ_FOREVER;
     hsmq_brake_release(pool);
     pool->brake.useful = pool->brake.wasted = 0;
     atomic_bool *flags[] = {&pool->stopping, &pool->stopped, &pool->timed_out, &pool->failed,

@@ -3,6 +3,7 @@
 #include "base/jitter.h"
 #include "runtime/brake.h"
 #include "runtime/events.h"
+#include "runtime/loans.h"
 #include "runtime/standby.h"
 #include "runtime/watchdog.h"
 
@@ -155,6 +156,11 @@ static bool sees_work(const hsmq_worker *worker)
             pool->sched_ops->has_work(pool->schedulers[HSMQ_MOVABLE], worker->index));
 }
 
+static bool sees_loan(const hsmq_pool *pool)
+{
+    return hsmq_loan_in_sight(pool) && !hsmq_flag(&pool->stopping);
+}
+
 /* Of a wait for which the whole rank had run dry, the end is what the tasks took to come. */
 static void book_idle_time(hsmq_worker *worker, uint64_t waited, bool rank_ran_dry)
 {
@@ -177,7 +183,8 @@ bool hsmq_worker_await_work(hsmq_worker *worker)
     while (!found && !hsmq_flag(&pool->over)) {
         attend_waiting(&ongoing);
         hsmq_brake_apply(worker, HSMQ_NO_TOP);
-        found = worker->busy || (sees_work(worker) && hsmq_standby_ends(&standby, pool));
+        found = worker->busy ||
+                ((sees_work(worker) || sees_loan(pool)) && hsmq_standby_ends(&standby, pool));
         if (found) {
             hsmq_worker_become_busy(worker);
         } else {

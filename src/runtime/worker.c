@@ -1,6 +1,7 @@
 /* The worker loop: take a batch, run it, pass on what it pushed, talk to other ranks. */
 #include "runtime/brake.h"
 #include "runtime/events.h"
+#include "runtime/loans.h"
 
 #include <sched.h>
 
@@ -11,60 +12,99 @@ enum {
     JUDGED_WASTE = 1024,
     TIMED_BATCHES = 16, /* one in so many, as reading the clock costs as much as a task */
     SLICE_NANOSECONDS = 200000,
+    LIMITED_SLICE_NANOSECONDS = 20000, /* 0.2 s if tasks get 10,000 times slower */
+    SLOW_TASK_NANOSECONDS = 200000,
+    WARY_TASKS = 16, /* after a slow one */
     CROWDED_LEAD = 2
 };
 
-static size_t take(hsmq_worker *worker, const uint64_t **tasks)
+static hsmq_batch take(hsmq_worker *worker)
 {
-    const hsmq_pool *pool = worker->pool;
-    const hsmq_sched_ops *ops = pool->sched_ops;
     hsmq_announce(worker, HSMQ_EVENT_SCHEDULE);
-    if (hsmq_flag(&pool->stopping))
-        return 0;
-    void *owned = pool->schedulers[HSMQ_OWNED], *movable = pool->schedulers[HSMQ_MOVABLE];
-    if (!hsmq_flag(&pool->has_movable))
-        return ops->pop(owned, worker->index, tasks);
-
-    bool owned_first = ops->top(owned, worker->index) < ops->top(movable, worker->index) ||
-                       ops->top(movable, worker->index) == HSMQ_NO_TOP;
-    size_t count = ops->pop(owned_first ? owned : movable, worker->index, tasks);
-    return count ? count : ops->pop(owned_first ? movable : owned, worker->index, tasks);
+    return hsmq_flag(&worker->pool->stopping) ? (hsmq_batch){0} : hsmq_worker_pop(worker);
 }
 
-static void handle(hsmq_worker *worker, const uint64_t *tasks, size_t count)
+/* Takes in that one call of the handler ran so many tasks, and did so much work, since `start`. */
+static void note_speed(hsmq_worker *worker, uint64_t start, size_t count, uint64_t work)
+{
+    hsmq_pool *pool = worker->pool;
+    uint64_t now = hsmq_clock_nanoseconds(), spent = now - start + 1;
+    bool limited = pool->deadline != HSMQ_FOREVER;
+    worker->slice = count * (limited ? LIMITED_SLICE_NANOSECONDS : SLICE_NANOSECONDS) / spent + 1;
+    worker->work_rate = (double)HSMQ_MAX_OF(work, count) / (double)spent;
+    if (spent > count * SLOW_TASK_NANOSECONDS && hsmq_pool_has_company(pool))
+        worker->wary = WARY_TASKS;
+    else if (worker->wary > 0)
+        worker->wary--;
+    worker->untimed = limited || worker->wary || spent > SLICE_NANOSECONDS / 4 ? 0 : TIMED_BATCHES;
+    hsmq_pool_heed_deadline(pool, now);
+}
+
+static void handle(hsmq_worker *worker, hsmq_batch slice)
 {
     const hsmq_pool *pool = worker->pool;
     bool timed = worker->untimed-- == 0;
     uint64_t start = timed ? hsmq_clock_nanoseconds() : 0, work = hsmq_tally_read(&worker->work);
 
-    hsmq_announce_tasks(worker, HSMQ_EVENT_WORK, tasks, count, false);
-    pool->options.handler(worker, tasks, count, pool->options.user);
+    hsmq_announce_tasks(worker, HSMQ_EVENT_WORK, slice.tasks, slice.count, false);
+    pool->options.handler(worker, slice.tasks, slice.count, pool->options.user);
     hsmq_announce(worker, HSMQ_EVENT_SCHEDULE);
-    hsmq_tally_add(&worker->tasks, count);
-
-    if (timed) {
-        uint64_t spent = hsmq_clock_nanoseconds() - start + 1;
-        worker->slice = count * SLICE_NANOSECONDS / spent + 1;
-        work = hsmq_tally_read(&worker->work) - work;
-        worker->work_rate = (double)HSMQ_MAX_OF(work, count) / (double)spent;
-        worker->untimed = spent > SLICE_NANOSECONDS / 4 ? 0 : TIMED_BATCHES;
-    }
-    hsmq_lanes_flush(worker);
+    hsmq_tally_add(&worker->tasks, slice.count);
+    if (timed)
+        note_speed(worker, start, slice.count, hsmq_tally_read(&worker->work) - work);
 }
 
-/* A slow handler gets its batch in slices, so that stops and other ranks need not wait long. */
-static void run_batch(hsmq_worker *worker, const uint64_t *tasks, size_t count)
+/* Splits the first `count` tasks off a batch. */
+static hsmq_batch split(const hsmq_pool *pool, hsmq_batch *batch, size_t count)
+{
+    hsmq_batch first = {batch->tasks, HSMQ_MIN_OF(count, batch->count), batch->kind};
+    batch->tasks += first.count * pool->words;
+    batch->count -= first.count;
+    return first;
+}
+
+static void put_back(hsmq_worker *worker, hsmq_batch batch)
+{
+    if (batch.count > 0)
+        hsmq_worker_queue(worker, batch.kind, batch.tasks, batch.count);
+}
+
+/* A slow task runs alone, while the others are within reach of other ranks and other workers. */
+static void run_first_alone(hsmq_worker *worker, hsmq_batch batch)
 {
     const hsmq_pool *pool = worker->pool;
-    hsmq_tally_set(&worker->top, tasks[0]);
+    hsmq_batch lone = {worker->lone_task, 1, batch.kind};
+    hsmq_task_copy(worker->lone_task, split(pool, &batch, 1).tasks, pool->words);
+    put_back(worker, batch);
+    worker->in_batch = false;
+    hsmq_worker_attend(worker);
+    if (hsmq_flag(&pool->stopping)) {
+        put_back(worker, lone);
+        return;
+    }
+    hsmq_loan_open(worker);
+    handle(worker, lone);
+    hsmq_loan_close(worker);
+    hsmq_lanes_flush(worker);
+    hsmq_worker_attend(worker);
+}
+
+/* The handler gets a batch in slices, so that stops and other ranks need not wait long. */
+static void run_batch(hsmq_worker *worker, hsmq_batch batch)
+{
+    const hsmq_pool *pool = worker->pool;
+    hsmq_tally_set(&worker->top, batch.tasks[0]);
     do {
-        size_t slice = HSMQ_MIN_OF(count, worker->slice);
-        handle(worker, tasks, slice);
-        tasks += slice * pool->words;
-        count -= slice;
-        worker->in_batch = count > 0;
+        if (HSMQ_UNLIKELY(worker->wary)) {
+            run_first_alone(worker, batch);
+            return;
+        }
+        handle(worker, split(pool, &batch, worker->slice));
+        hsmq_lanes_flush(worker);
+        worker->in_batch = batch.count > 0;
         hsmq_worker_attend(worker);
-    } while (count > 0 && !hsmq_flag(&pool->stopping));
+    } while (batch.count > 0 && !hsmq_flag(&pool->stopping));
+    put_back(worker, batch);
     worker->in_batch = false;
 }
 
@@ -116,15 +156,14 @@ static void keep_pace(hsmq_worker *worker)
 
 static void run_until_dry(hsmq_worker *worker)
 {
-    const uint64_t *tasks;
     do {
-        for (size_t count; (count = take(worker, &tasks)) > 0;) {
-            run_batch(worker, tasks, count);
+        for (hsmq_batch batch; (batch = take(worker)).count > 0;) {
+            run_batch(worker, batch);
             if (worker->reports)
                 judge_waste(worker);
             keep_pace(worker);
         }
-    } while (worker->restrained && hsmq_worker_await_brake(worker));
+    } while ((worker->restrained && hsmq_worker_await_brake(worker)) || hsmq_loan_take(worker));
 }
 
 void hsmq_worker_run(hsmq_worker *worker)
