@@ -115,8 +115,9 @@ typedef void hsmq_loop_body(hsmq_worker *worker, size_t begin, size_t end, void 
 HSMQ_API void hsmq_pool_for(hsmq_pool *pool, size_t count, hsmq_loop_body *body, void *user);
 
 /* Collective. Runs until no task is left on any rank, or until a stop or a failure, which drops
- * the rest. The calling thread is worker 0. The pool is then empty and may run again. Different
- * pools may run at once from different threads, given MPI_THREAD_SERIALIZED.
+ * the rest; <hsmq/search.h> has pools that keep it. The calling thread is worker 0. The pool is
+ * then empty and may run again. Different pools may run at once from different threads, given
+ * MPI_THREAD_SERIALIZED.
  *
  * Fails with HSMQ_ERROR_HANDLER, HSMQ_ERROR_INTERRUPTED, or HSMQ_ERROR_USAGE for a push of a wrong
  * size or rank. A stop and the time limit are no failures; the stats tell of them. */

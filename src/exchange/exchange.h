@@ -42,6 +42,12 @@ typedef struct hsmq_exchange_client {
     /* Whether no worker holds or runs a task. It then stays so until the next `deliver`, and all
      * posts happened before this call returned. */
     bool (*idle)(void *self);
+
+    /* Optional. Turns what `spare` gave into the items that are to travel, and counts those. */
+    size_t (*wrap)(void *self, unsigned worker, const uint64_t **items, size_t count);
+
+    /* Optional. About how many bytes of other ranks' tasks wait for their turn here. */
+    uint64_t (*backlog)(void *self);
 } hsmq_exchange_client;
 
 typedef struct hsmq_exchange_config {
@@ -53,6 +59,7 @@ typedef struct hsmq_exchange_config {
     _Atomic uint64_t *bound;        /* the rank's; the exchange spreads it, and lowers it */
     atomic_bool *stopping;          /* likewise: once set on one rank, it is soon set on all */
     const atomic_bool *has_movable; /* the rank has seen such a task in this run */
+    bool keeps_tasks;               /* also while stopping */
 } hsmq_exchange_config;
 
 typedef struct hsmq_exchange_traffic {
@@ -96,7 +103,7 @@ typedef enum hsmq_role {
 /* Sends, receives and looks for the end, as far as that is due and no other worker is at it. A
  * worker calls it after every batch, about once a microsecond, so it is cheap when there is nothing
  * to do; and again and again while it waits. While `stopping` is set, tasks are dropped instead of
- * sent or delivered. Never blocks. */
+ * sent or delivered, but for `keeps_tasks`. Never blocks. */
 hsmq_turn_result hsmq_exchange_turn(hsmq_exchange *exchange, unsigned worker, hsmq_role role);
 
 /* Whether tasks that this worker posted still need turns of this very worker. */
@@ -105,6 +112,15 @@ bool hsmq_exchange_holds(const hsmq_exchange *exchange, unsigned worker);
 /* About the best priority that any linked rank holds. Tops that were last heard to be below `doubt`
  * are fetched anew, for a later call. Any worker. */
 uint64_t hsmq_exchange_peers_top(hsmq_exchange *exchange, uint64_t doubt);
+
+/* With `keeps_tasks`, and outside a turn: the best priority in a worker's outboxes, and among the
+ * tasks that it has relayed since it last asked. */
+uint64_t hsmq_exchange_least_unsent(const hsmq_exchange *exchange, unsigned worker);
+uint64_t hsmq_exchange_least_relayed(hsmq_exchange *exchange, unsigned worker);
+
+/* Lowers `least` to the best priority that the rank has sent and a peer may not have read. False if
+ * a link was in use; then call it again. Worker 0, outside a turn. */
+bool hsmq_exchange_least_unread(hsmq_exchange *exchange, uint64_t *least);
 
 /* About how many nanoseconds a task takes to reach the farthest rank. Any worker. */
 uint64_t hsmq_exchange_transit(const hsmq_exchange *exchange);

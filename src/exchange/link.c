@@ -123,6 +123,26 @@ bool hsmq_link_read(hsmq_link *link, uint64_t items[HSMQ_MOST_RECORD_WORDS], hsm
     return whole;
 }
 
+bool hsmq_link_least_unread(hsmq_link *link, size_t task_words,
+                            uint64_t items[HSMQ_MOST_RECORD_WORDS], uint64_t *least)
+{
+    if (!hsmq_try_lock(&link->writing))
+        return false;
+    if (link->theirs)
+        confirm(link, link->theirs);
+    uint64_t position = atomic_load_explicit(&link->confirmed, memory_order_acquire);
+    if (position < written_to(link) && !link->theirs)
+        want_status(link);
+    for (hsmq_record record;
+         position < written_to(link) && hsmq_ring_read(link->out, position, items, &record);
+         position += HSMQ_RECORD_HEADER_WORDS + record.words) {
+        uint64_t best = hsmq_record_least(&record, task_words);
+        *least = HSMQ_MIN_OF(*least, best);
+    }
+    hsmq_unlock(&link->writing);
+    return true;
+}
+
 uint64_t hsmq_link_top(hsmq_link *link)
 {
     if (link->theirs)

@@ -41,6 +41,7 @@ typedef struct hsmq_link {
     hsmq_hint our_top_then, best_unread;
     hsmq_hint asked_at;
     hsmq_hint heard_bound, heard_stop; /* news.c's */
+    hsmq_hint heard_flood;
 
     /* claims.c's. */
     _Alignas(HSMQ_CACHE_LINE) hsmq_hint claim, claimed_tasks;
@@ -52,6 +53,7 @@ typedef struct hsmq_link {
     hsmq_link_status answer;
     uint64_t known_bound; /* what the peer has been told, by us or by another */
     bool knows_stop;
+    uint64_t known_flood;
 } hsmq_link;
 
 /* The links that use one window. */
@@ -75,6 +77,11 @@ static inline bool hsmq_link_may_have_record(const hsmq_link *link)
 
 /* As hsmq_ring_read, for the next record, whose place in the ring it gives back. */
 bool hsmq_link_read(hsmq_link *link, uint64_t items[HSMQ_MOST_RECORD_WORDS], hsmq_record *record);
+
+/* Lowers `least` to the best priority that the peer is not known to have read. `items` is scratch.
+ * False if another worker is writing. */
+bool hsmq_link_least_unread(hsmq_link *link, size_t task_words,
+                            uint64_t items[HSMQ_MOST_RECORD_WORDS], uint64_t *least);
 
 /* The peer's top as last heard, which in shared memory is now. */
 uint64_t hsmq_link_top(hsmq_link *link);

@@ -1,6 +1,7 @@
 #include "exchange/outbox.h"
 
 #include "base/memory.h"
+#include "exchange/flood.h"
 
 enum {
     FIRST_CAPACITY = 64,         /* tasks */
@@ -168,8 +169,10 @@ static bool send(hsmq_outboxes *outboxes, uint32_t way)
     hsmq_record record = {.kind = hsmq_way_kind(way),
                           .items = box->words + box->first,
                           .words = box->end - box->first};
-    size_t sent =
-        hsmq_link_write(link_of(outboxes, way), record, item_words(outboxes, way), box->best);
+    hsmq_link *link = link_of(outboxes, way);
+    size_t sent = outboxes->spares_flooded && hsmq_is_flooded(&link->heard_flood)
+                      ? 0
+                      : hsmq_link_write(link, record, item_words(outboxes, way), box->best);
     box->first += sent;
     box->deadline = 0;
     if (sent > 0)

@@ -26,6 +26,7 @@ typedef struct hsmq_outboxes {
     uint64_t now;      /* when the worker last looked */
     uint64_t deadline; /* the earliest */
     bool congested;
+    bool spares_flooded; /* peers get nothing */
     hsmq_random random;
 } hsmq_outboxes;
 

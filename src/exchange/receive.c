@@ -20,7 +20,11 @@ static void deliver(hsmq_exchange *exchange, hsmq_exchange_worker *worker,
     bool movable = record->kind == HSMQ_RECORD_MOVABLE;
     size_t count = record->words / (exchange->config.words + relayed);
     hsmq_jitter();
-    if (!hsmq_exchange_is_stopping(exchange)) {
+    if (relayed && exchange->config.keeps_tasks) {
+        uint64_t least = hsmq_record_least(record, exchange->config.words);
+        worker->least_relayed = HSMQ_MIN_OF(worker->least_relayed, least);
+    }
+    if (!hsmq_exchange_drops(exchange)) {
         if (!relayed)
             client->deliver(client->self, worker->index, record->items, count, movable);
         else if (!hsmq_exchange_post(exchange, worker->index, record->items, count))
@@ -51,6 +55,9 @@ static void take_in(hsmq_exchange *exchange, hsmq_exchange_worker *worker, hsmq_
     case HSMQ_RECORD_BOUND:
     case HSMQ_RECORD_STOP:
         hsmq_news_hear(&exchange->news, from, record);
+        break;
+    case HSMQ_RECORD_FLOOD:
+        hsmq_flood_hear(from, record);
         break;
     }
 }
@@ -89,8 +96,11 @@ static bool give(hsmq_exchange *exchange, hsmq_exchange_worker *worker, const hs
     const hsmq_exchange_client *client = &exchange->config.client;
     size_t most = HSMQ_MIN_OF(owed, HSMQ_DEALT_WORDS / 2 / exchange->config.words);
     size_t count = client->spare(client->self, worker->index, worker->items, most);
-    size_t given = hsmq_outboxes_give(&worker->outboxes, (size_t)(to - exchange->network.links),
-                                      worker->items, count);
+    const uint64_t *items = worker->items;
+    if (client->wrap)
+        count = client->wrap(client->self, worker->index, &items, count);
+    size_t given =
+        hsmq_outboxes_give(&worker->outboxes, (size_t)(to - exchange->network.links), items, count);
     hsmq_exchange_count(&worker->sent, given);
     if (given < count)
         run_out_of_memory(exchange);

@@ -7,6 +7,7 @@
 #define HSMQ_EXCHANGE_RING_H
 
 #include "base/random.h"
+#include "queue/task.h"
 
 #include <stdatomic.h>
 #include <stddef.h>
@@ -17,7 +18,8 @@ typedef enum hsmq_record_kind {
     HSMQ_RECORD_MOVABLE,
     HSMQ_RECORD_CLAIM, /* the priority to beat, and how many movable tasks are wanted */
     HSMQ_RECORD_BOUND, /* the run's number and its bound */
-    HSMQ_RECORD_STOP   /* the run's number */
+    HSMQ_RECORD_STOP,  /* the run's number */
+    HSMQ_RECORD_FLOOD  /* how often the rank has become flooded or ceased to be */
 } hsmq_record_kind;
 
 enum {
@@ -31,6 +33,15 @@ typedef struct hsmq_record {
     const uint64_t *items;
     size_t words;
 } hsmq_record;
+
+/* The best priority among its tasks, if it has any. */
+static inline uint64_t hsmq_record_least(const hsmq_record *record, size_t task_words)
+{
+    size_t rank_words = record->kind == HSMQ_RECORD_RELAYED, stride = task_words + rank_words;
+    return record->kind > HSMQ_RECORD_MOVABLE
+               ? HSMQ_NO_TOP
+               : hsmq_least_priority(record->items + rank_words, record->words / stride, stride);
+}
 
 typedef struct hsmq_ring {
     uint64_t *words;

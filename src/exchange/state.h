@@ -3,6 +3,7 @@
 #define HSMQ_EXCHANGE_STATE_H
 
 #include "exchange/claims.h"
+#include "exchange/flood.h"
 #include "exchange/news.h"
 #include "exchange/outbox.h"
 #include "exchange/termination.h"
@@ -20,6 +21,7 @@ typedef struct hsmq_exchange_worker {
     uint64_t next_poll[HSMQ_CHANNELS];
     unsigned vain_polls[HSMQ_CHANNELS]; /* lately */
     uint64_t *items; /* HSMQ_DEALT_WORDS, for a record that it reads or the tasks that it deals */
+    uint64_t least_relayed;
 
     /* For termination, over all runs. A task is sent when it enters an outbox, and received when it
      * has been delivered, relayed or dropped. */
@@ -43,6 +45,7 @@ struct hsmq_exchange {
     hsmq_claims claims;
     hsmq_news news;
     hsmq_termination termination;
+    _Alignas(HSMQ_CACHE_LINE) hsmq_flood flood;
 };
 
 /* Only a counter's worker writes it. Release, paired with the acquires in join_wave: whoever sees
@@ -56,6 +59,11 @@ static inline void hsmq_exchange_count(_Atomic uint64_t *counter, uint64_t amoun
 static inline bool hsmq_exchange_is_stopping(const hsmq_exchange *exchange)
 {
     return atomic_load_explicit(exchange->config.stopping, memory_order_relaxed);
+}
+
+static inline bool hsmq_exchange_drops(const hsmq_exchange *exchange)
+{
+    return hsmq_exchange_is_stopping(exchange) && !exchange->config.keeps_tasks;
 }
 
 static inline bool hsmq_exchange_has_movable(const hsmq_exchange *exchange)

@@ -89,6 +89,7 @@ static void speak_for_rank(const visit *call)
     hsmq_exchange *exchange = call->exchange;
     const hsmq_exchange_client *client = &exchange->config.client;
     hsmq_news_spread(&exchange->news);
+    hsmq_flood_gauge(&exchange->flood, &exchange->network, client, call->now);
     if (call->now < exchange->published_at + PUBLISH_NS)
         return;
     exchange->published_at = call->now;
@@ -184,6 +185,8 @@ static bool talk(visit *call)
     if (!sends && !polls)
         return false;
 
+    outboxes->spares_flooded = !hsmq_is_flooded(&call->exchange->flood.changes) &&
+                               !hsmq_exchange_is_stopping(call->exchange);
     bool moved = sends && hsmq_outboxes_send(outboxes, waits);
     if (polls || has_cargo(call))
         moved |= take_turn(call);
@@ -220,7 +223,7 @@ hsmq_turn_result hsmq_exchange_turn(hsmq_exchange *exchange, unsigned index, hsm
     visit call = {
         .exchange = exchange, .worker = worker, .role = role, .now = hsmq_clock_nanoseconds()};
     plan_skips(&call);
-    if (hsmq_exchange_is_stopping(exchange))
+    if (hsmq_exchange_drops(exchange))
         hsmq_exchange_count(&worker->received, hsmq_outboxes_drop(&worker->outboxes));
     bool moved = talk(&call);
     if (is_over(exchange))

@@ -114,3 +114,14 @@ uint64_t hsmq_bin_least(const hsmq_bin *bin, const hsmq_stock *stock)
             return least;
     }
 }
+
+void hsmq_bin_visit(const hsmq_bin *bin, const hsmq_stock *stock, hsmq_queue_visitor *visitor,
+                    void *user)
+{
+    for (hsmq_bin rest = *bin; rest.first;
+         rest.first = rest.first->next, rest.front = rest.first->tasks) {
+        visitor(rest.front, hsmq_bin_run(&rest, stock) / stock->words, user);
+        if (rest.first == rest.last)
+            return;
+    }
+}

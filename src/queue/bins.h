@@ -4,7 +4,7 @@
 #ifndef HSMQ_QUEUE_BINS_H
 #define HSMQ_QUEUE_BINS_H
 
-#include "queue/task.h"
+#include "queue/queue.h"
 
 typedef struct hsmq_chunk {
     struct hsmq_chunk *next;
@@ -43,6 +43,9 @@ void hsmq_bin_clear(hsmq_bin *bin, hsmq_stock *stock);
 
 /* The best priority in a bin that is not empty. */
 uint64_t hsmq_bin_least(const hsmq_bin *bin, const hsmq_stock *stock);
+
+void hsmq_bin_visit(const hsmq_bin *bin, const hsmq_stock *stock, hsmq_queue_visitor *visitor,
+                    void *user);
 
 /* The words that lie in a row from `front` on, in a bin that is not empty. */
 static inline size_t hsmq_bin_run(const hsmq_bin *bin, const hsmq_stock *stock)

@@ -20,6 +20,7 @@ enum {
     /* A bin has two partly filled chunks, and while tasks move, its successor has a third. */
     SPARE_CHUNKS = 3 * BINS + 2,
     DEFAULT_SLACK = 64,
+    SEARCHED_CHUNKS = 256,
     LEAST_BUCKETS = 8,   /* that a queue spreads over, so that a short one keeps some order */
     SAMPLE_BUCKETS = 16, /* the density is judged over so many */
     MOVES_PER_POP = 2    /* that changes of the width may cost, on average */
@@ -259,6 +260,26 @@ static uint64_t buckets_top(const void *self)
     return queue->size ? *queue->bins[best_bin(queue)].front : HSMQ_NO_TOP;
 }
 
+/* The start of a crowded bucket is near enough. */
+static uint64_t buckets_least(const void *self)
+{
+    const buckets *queue = self;
+    if (queue->early.size || !queue->size)
+        return hsmq_heap_top(&queue->early);
+    size_t index = best_bin(queue);
+    if (index < BUCKETS && queue->bins[index].chunks > SEARCHED_CHUNKS)
+        return queue->base + ((uint64_t)index << queue->shift);
+    return hsmq_bin_least(&queue->bins[index], &queue->stock);
+}
+
+static void buckets_visit(const void *self, hsmq_queue_visitor *visitor, void *user)
+{
+    const buckets *queue = self;
+    visitor(queue->early.tasks, queue->early.size, user);
+    for (size_t index = 0; index < BINS; index++)
+        hsmq_bin_visit(&queue->bins[index], &queue->stock, visitor, user);
+}
+
 static size_t buckets_size(const void *self)
 {
     return ((const buckets *)self)->size;
@@ -325,4 +346,6 @@ const hsmq_queue_ops hsmq_bucket_queue = {
     .size = buckets_size,
     .set_slack = buckets_set_slack,
     .restrain = buckets_restrain,
+    .least = buckets_least,
+    .visit = buckets_visit,
 };

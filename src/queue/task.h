@@ -22,4 +22,13 @@ HSMQ_INLINE void hsmq_task_copy(uint64_t *to, const uint64_t *from, size_t words
         memcpy(to, from, words * sizeof *to);
 }
 
+/* Of `count` tasks, each `stride` words after the last. */
+static inline uint64_t hsmq_least_priority(const uint64_t *tasks, size_t count, size_t stride)
+{
+    uint64_t least = HSMQ_NO_TOP;
+    for (size_t i = 0; i < count; i++)
+        least = HSMQ_MIN_OF(least, tasks[i * stride]);
+    return least;
+}
+
 #endif

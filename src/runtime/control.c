@@ -1,6 +1,6 @@
 /* What steers a run: reports, the bound, stops, failures, the time limit and progress. */
 #include "base/memory.h"
-#include "runtime/pool.h"
+#include "runtime/search/search.h"
 
 void hsmq_report(hsmq_worker *worker, size_t stale, size_t wasted)
 {
@@ -57,6 +57,15 @@ void hsmq_pool_out_of_memory(hsmq_pool *pool)
     hsmq_pool_fail(pool, &failure);
 }
 
+void hsmq_pool_refuse_rank(hsmq_pool *pool, uint64_t rank)
+{
+    hsmq_error failure;
+    hsmq_error_set(&failure, HSMQ_ERROR_USAGE,
+                   "hsmq_push_to was given rank %d, but the ranks are 0 to %d", (int)rank,
+                   pool->context->ranks - 1);
+    hsmq_pool_fail(pool, &failure);
+}
+
 void hsmq_fail(hsmq_worker *worker, const char *message)
 {
     hsmq_error failure;
@@ -103,4 +112,6 @@ void hsmq_pool_supervise(hsmq_pool *pool)
     } else if (pool->options.time_limit > 0 || pool->options.progress) {
         watch_clock(pool);
     }
+    if (pool->search)
+        hsmq_search_supervise(pool);
 }

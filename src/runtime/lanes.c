@@ -2,6 +2,7 @@
 #include "base/memory.h"
 #include "runtime/events.h"
 #include "runtime/loans.h"
+#include "runtime/search/search.h"
 
 static size_t record_words(const hsmq_pool *pool, int kind)
 {
@@ -12,6 +13,10 @@ bool hsmq_lanes_create(hsmq_worker *worker)
 {
     const hsmq_pool *pool = worker->pool;
     for (int kind = 0; kind < HSMQ_LANES; kind++) {
+        if (pool->has_parcels) {
+            worker->lanes[kind].task_size = SIZE_MAX;
+            continue;
+        }
         size_t words = pool->lane_tasks * record_words(pool, kind);
         uint64_t *start = hsmq_alloc(words, sizeof *start);
         if (!start)
@@ -34,16 +39,19 @@ void hsmq_worker_queue(hsmq_worker *worker, hsmq_task_kind kind, const uint64_t 
                        size_t count)
 {
     hsmq_pool *pool = worker->pool;
-    if (hsmq_flag(&pool->stopping))
+    if (hsmq_pool_drops(pool))
         return;
     if (!pool->schedulers[kind])
         kind = HSMQ_OWNED;
     if (kind == HSMQ_MOVABLE && !hsmq_flag(&pool->has_movable))
         hsmq_flag_set(&pool->has_movable, true);
     worker->queued = true;
+    if (pool->search)
+        hsmq_survey_watch(worker, tasks, count);
     bool lends = worker->lends;
     if (HSMQ_UNLIKELY(lends))
         hsmq_loan_close(worker);
+    hsmq_tally_add(&worker->held, count);
     if (!pool->sched_ops->push(pool->schedulers[kind], worker->index, tasks, count))
         hsmq_pool_out_of_memory(pool);
     if (HSMQ_UNLIKELY(lends))
@@ -66,15 +74,6 @@ void hsmq_worker_receive(hsmq_worker *worker, const uint64_t *tasks, size_t coun
     }
 }
 
-static void refuse_rank(hsmq_pool *pool, uint64_t rank)
-{
-    hsmq_error failure;
-    hsmq_error_set(&failure, HSMQ_ERROR_USAGE,
-                   "hsmq_push_to was given rank %d, but the ranks are 0 to %d", (int)rank,
-                   pool->context->ranks - 1);
-    hsmq_pool_fail(pool, &failure);
-}
-
 /* Keeps the records for this rank, and posts the others. */
 static void dispatch(hsmq_worker *worker, uint64_t *records, size_t count)
 {
@@ -85,7 +84,7 @@ static void dispatch(hsmq_worker *worker, uint64_t *records, size_t count)
     for (size_t i = 0; i < count; i++) {
         const uint64_t *record = records + i * stride;
         if (HSMQ_UNLIKELY(*record >= ranks)) {
-            refuse_rank(pool, *record);
+            hsmq_pool_refuse_rank(pool, *record);
             return;
         }
         if (*record == here)
@@ -93,7 +92,7 @@ static void dispatch(hsmq_worker *worker, uint64_t *records, size_t count)
         else if (leaving++ != i)
             hsmq_task_copy(records + (leaving - 1) * stride, record, stride);
     }
-    if (leaving && !hsmq_flag(&pool->stopping) &&
+    if (leaving && !hsmq_pool_drops(pool) &&
         !hsmq_exchange_post(pool->exchange, worker->index, records, leaving))
         hsmq_pool_out_of_memory(pool);
 }
@@ -122,6 +121,8 @@ static void drain(hsmq_worker *worker, int kind)
 bool hsmq_lane_drain(hsmq_worker *worker, enum hsmq_lane_kind kind, size_t task_size)
 {
     hsmq_pool *pool = worker->pool;
+    if (pool->has_parcels)
+        return hsmq_parcels_open(worker, kind, task_size);
     if (task_size == pool->options.task_size) {
         drain(worker, (int)kind);
         return true;
@@ -140,8 +141,10 @@ static void show_arrivals(hsmq_worker *worker)
     hsmq_task_list shown = worker->arrivals;
     worker->arrivals = worker->arriving;
     worker->arriving = (hsmq_task_list){shown.tasks, 0, shown.capacity};
-    if (hsmq_flag(&pool->stopping))
+    if (hsmq_pool_drops(pool))
         return;
+    if (pool->search)
+        hsmq_survey_watch(worker, shown.tasks, shown.count);
     hsmq_announce_tasks(worker, HSMQ_EVENT_WORK, shown.tasks, shown.count, true);
     pool->options.on_arrival(worker, shown.tasks, shown.count, pool->options.user);
     hsmq_announce(worker, HSMQ_EVENT_SCHEDULE);
@@ -149,6 +152,10 @@ static void show_arrivals(hsmq_worker *worker)
 
 void hsmq_lanes_flush(hsmq_worker *worker)
 {
+    if (worker->pool->has_parcels) {
+        hsmq_parcels_flush(worker);
+        return;
+    }
     for (;;) {
         for (int kind = 0; kind < HSMQ_LANES; kind++)
             drain(worker, kind);

@@ -3,6 +3,7 @@
 
 #include "base/memory.h"
 #include "comm/guard.h"
+#include "runtime/search/search.h"
 #include "runtime/watchdog.h"
 
 enum {
@@ -11,14 +12,14 @@ enum {
 };
 
 static hsmq_status read_options(hsmq_pool_options *options, const hsmq_pool_options *given,
-                                hsmq_error *error)
+                                bool size_may_vary, hsmq_error *error)
 {
     hsmq_status status = hsmq_options_read(options, sizeof *options, given, error);
     if (status != HSMQ_OK)
         return status;
     if (!options->handler)
         return hsmq_error_set(error, HSMQ_ERROR_USAGE, "a pool needs a handler");
-    if (options->task_size == 0 || options->task_size % sizeof(uint64_t) ||
+    if ((options->task_size == 0 && !size_may_vary) || options->task_size % sizeof(uint64_t) ||
         options->task_size > HSMQ_MAX_TASK_SIZE)
         return hsmq_error_set(error, HSMQ_ERROR_USAGE,
                               "task_size is %zu; it must be a multiple of 8 from 8 to %d, as for a "
@@ -35,12 +36,16 @@ static hsmq_status read_options(hsmq_pool_options *options, const hsmq_pool_opti
     return HSMQ_OK;
 }
 
-static bool create_schedulers(hsmq_pool *pool)
+static hsmq_status create_schedulers(hsmq_pool *pool, hsmq_error *error)
 {
     const hsmq_context *context = pool->context;
     const hsmq_settings *settings = &context->runtime->settings;
-    pool->sched_ops = hsmq_scheduler_at((size_t)HSMQ_MAX_OF(settings->scheduler, 0))->ops;
-    for (int kind = 0; kind < (context->ranks > 1 ? HSMQ_TASK_KINDS : 1); kind++) {
+    pool->sched_ops = pool->search
+                          ? &hsmq_smq_on_queues_ops
+                          : hsmq_scheduler_at((size_t)HSMQ_MAX_OF(settings->scheduler, 0))->ops;
+    hsmq_status status = HSMQ_OK;
+    int kinds = context->ranks > 1 || pool->search ? HSMQ_TASK_KINDS : 1;
+    for (int kind = 0; kind < kinds && status == HSMQ_OK; kind++) {
         hsmq_sched_config config = {.workers = pool->worker_count,
                                     .words = pool->words,
                                     .tag_bits = pool->options.tag_bits,
@@ -48,11 +53,12 @@ static bool create_schedulers(hsmq_pool *pool)
                                     .nodes = pool->nodes,
                                     .seed = (uint64_t)context->rank * HSMQ_TASK_KINDS + kind,
                                     .knobs = settings->sched};
-        pool->schedulers[kind] = pool->sched_ops->create(&config);
-        if (!pool->schedulers[kind])
-            return false;
+        if (pool->search)
+            status = hsmq_search_create_scheduler(pool, (hsmq_task_kind)kind, &config, error);
+        else if (!(pool->schedulers[kind] = pool->sched_ops->create(&config)))
+            status = hsmq_out_of_memory(error, "the scheduler");
     }
-    return true;
+    return status;
 }
 
 /* On the worker's own thread, so that its memory comes from its own NUMA node. */
@@ -79,9 +85,12 @@ static void equip(void *argument, unsigned index)
 }
 
 /* All that needs no other rank. */
-static hsmq_status build(hsmq_pool *pool, const hsmq_pool_options *options, hsmq_error *error)
+static hsmq_status build(hsmq_pool *pool, const hsmq_pool_options *options,
+                         const hsmq_search_options *search, hsmq_error *error)
 {
-    hsmq_status status = read_options(&pool->options, options, error);
+    hsmq_status status = read_options(&pool->options, options, search != NULL, error);
+    if (status == HSMQ_OK && search)
+        status = hsmq_search_attach(pool, search, error);
     if (status != HSMQ_OK)
         return status;
     const hsmq_runtime *runtime = pool->context->runtime;
@@ -100,10 +109,9 @@ static hsmq_status build(hsmq_pool *pool, const hsmq_pool_options *options, hsmq
     pool->worker_count = workers;
     for (unsigned i = 0; i < workers; i++)
         pool->nodes[i] = hsmq_machine_node(runtime->machine, i, workers);
-    if (!create_schedulers(pool))
-        return hsmq_out_of_memory(error, "the scheduler");
-
-    status = hsmq_team_create(&pool->context->placement, workers, &pool->team, error);
+    status = create_schedulers(pool, error);
+    if (status == HSMQ_OK)
+        status = hsmq_team_create(&pool->context->placement, workers, &pool->team, error);
     if (status != HSMQ_OK)
         return status;
     hsmq_team_run(pool->team, equip, pool);
@@ -116,7 +124,8 @@ static hsmq_status build(hsmq_pool *pool, const hsmq_pool_options *options, hsmq
 static hsmq_status connect_ranks(hsmq_pool *pool, hsmq_error *error)
 {
     hsmq_context *context = pool->context;
-    uint64_t sizes[] = {pool->options.task_size, ~(uint64_t)pool->options.task_size};
+    uint64_t task_size = pool->has_parcels ? 0 : pool->options.task_size;
+    uint64_t sizes[] = {task_size, ~task_size};
     hsmq_status status = hsmq_reduce(context, HSMQ_MIN, sizes, HSMQ_COUNT_OF(sizes), error);
     if (status != HSMQ_OK)
         return status;
@@ -128,13 +137,14 @@ static hsmq_status connect_ranks(hsmq_pool *pool, hsmq_error *error)
 
     hsmq_exchange_config config = {.workers = pool->worker_count,
                                    .seats = pool->seats,
-                                   .words = pool->words,
+                                   .words = pool->has_parcels ? HSMQ_FRAGMENT_WORDS : pool->words,
                                    .seed = (uint64_t)context->rank,
                                    .knobs = context->runtime->settings.exchange,
                                    .client = hsmq_pool_client(pool),
                                    .bound = &pool->bound,
                                    .stopping = &pool->stopping,
-                                   .has_movable = &pool->has_movable};
+                                   .has_movable = &pool->has_movable,
+                                   .keeps_tasks = pool->search != NULL};
     status = hsmq_exchange_create(context, &config, &pool->exchange, error);
     if (status == HSMQ_OK && hsmq_exchange_uses_messages(pool->exchange) && context->rank == 0 &&
         !context->runtime->advised)
@@ -144,11 +154,13 @@ static hsmq_status connect_ranks(hsmq_pool *pool, hsmq_error *error)
     return status;
 }
 
-hsmq_status hsmq_pool_create(hsmq_context *context, const hsmq_pool_options *options,
-                             hsmq_pool **created, hsmq_error *error)
+/* Without `search`, a plain pool. */
+static hsmq_status create(hsmq_context *context, const hsmq_pool_options *options,
+                          const hsmq_search_options *search, hsmq_pool **created, hsmq_error *error)
 {
     *created = NULL;
-    hsmq_status status = hsmq_enter_collective(context, context->comm, error, "%s", __func__);
+    hsmq_status status = hsmq_enter_collective(context, context->comm, error, "%s",
+                                               search ? "hsmq_search_create" : "hsmq_pool_create");
     if (status != HSMQ_OK)
         return status;
     hsmq_pool *pool = hsmq_alloc_zeroed(1, sizeof *pool);
@@ -157,9 +169,11 @@ hsmq_status hsmq_pool_create(hsmq_context *context, const hsmq_pool_options *opt
     pool->context = context;
     hsmq_bell_init(&pool->ended);
 
-    status = hsmq_agree(context, build(pool, options, error), error);
+    status = hsmq_agree(context, build(pool, options, search, error), error);
     if (status == HSMQ_OK && context->ranks > 1)
         status = connect_ranks(pool, error);
+    if (status == HSMQ_OK && context->ranks > 1 && search)
+        status = hsmq_search_connect(pool, error);
     if (status != HSMQ_OK) {
         hsmq_pool_destroy(pool);
         return status;
@@ -167,6 +181,20 @@ hsmq_status hsmq_pool_create(hsmq_context *context, const hsmq_pool_options *opt
     hsmq_runtime_advise(context);
     *created = pool;
     return HSMQ_OK;
+}
+
+hsmq_status hsmq_pool_create(hsmq_context *context, const hsmq_pool_options *options,
+                             hsmq_pool **pool, hsmq_error *error)
+{
+    return create(context, options, NULL, pool, error);
+}
+
+hsmq_status hsmq_search_create(hsmq_context *context, const hsmq_pool_options *options,
+                               const hsmq_search_options *search, hsmq_pool **pool,
+                               hsmq_error *error)
+{
+    const hsmq_search_options defaults = {.size = sizeof defaults};
+    return create(context, options, search ? search : &defaults, pool, error);
 }
 
 void hsmq_pool_destroy(hsmq_pool *pool)
@@ -185,6 +213,8 @@ void hsmq_pool_destroy(hsmq_pool *pool)
         free(pool->workers[i].state);
         free(pool->workers[i].lone_task);
     }
+    if (pool->search)
+        hsmq_search_detach(pool);
     hsmq_bell_destroy(&pool->ended);
     free(pool->workers);
     free(pool->nodes);

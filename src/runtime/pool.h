@@ -72,6 +72,7 @@ struct hsmq_worker {
     uint64_t brake_step; /* the work that is worth telling */
 
     hsmq_tally tasks, stale_tasks, wasted_tasks, work;
+    hsmq_tally held; /* queued less popped; only the sum over the workers means anything */
     hsmq_tally idle_time, network_time, held_time; /* in nanoseconds */
 
     /* About the best priority that it holds, for other workers to read. */
@@ -86,11 +87,13 @@ struct hsmq_pool {
     unsigned worker_count;
     unsigned seats; /* workers that run quick tasks at a time; see standby.h */
     bool crowded;
+    bool has_parcels;           /* its tasks are tickets; see queue/parcel.h */
+    struct hsmq_search *search; /* NULL for a plain pool */
     hsmq_worker *workers;
     unsigned *nodes;
     hsmq_team *team;
     const hsmq_sched_ops *sched_ops;
-    void *schedulers[HSMQ_TASK_KINDS]; /* on one rank every task is owned */
+    void *schedulers[HSMQ_TASK_KINDS]; /* on one rank, but for a search, all are owned */
     hsmq_exchange *exchange;           /* NULL on one rank */
     struct hsmq_watchdog *watchdog;
 
@@ -119,6 +122,7 @@ struct hsmq_pool {
     hsmq_error failure;   /* written by whoever sets `failed` */
     double next_progress; /* worker 0's */
     hsmq_stats stats, rank_stats;
+    uint64_t earlier_steals; /* a search does not clear its schedulers after a run */
 };
 
 static inline uint64_t hsmq_tally_read(const hsmq_tally *tally)
@@ -165,7 +169,23 @@ static inline hsmq_batch hsmq_worker_pop(hsmq_worker *worker)
         batch.kind = batch.kind == HSMQ_OWNED ? HSMQ_MOVABLE : HSMQ_OWNED;
         batch.count = ops->pop(pool->schedulers[batch.kind], worker->index, &batch.tasks);
     }
+    hsmq_tally_add(&worker->held, -(uint64_t)batch.count);
     return batch;
+}
+
+/* Splits up to `count` tasks off the front of a batch. */
+static inline hsmq_batch hsmq_batch_split(const hsmq_pool *pool, hsmq_batch *batch, size_t count)
+{
+    hsmq_batch first = {batch->tasks, HSMQ_MIN_OF(count, batch->count), batch->kind};
+    batch->tasks += first.count * pool->words;
+    batch->count -= first.count;
+    return first;
+}
+
+/* A plain pool that is stopping drops its tasks. */
+static inline bool hsmq_pool_drops(const hsmq_pool *pool)
+{
+    return hsmq_flag(&pool->stopping) && !pool->search;
 }
 
 /* Whether anyone else could run the tasks that a worker holds. */
@@ -181,6 +201,12 @@ void hsmq_lanes_flush(hsmq_worker *worker); /* and runs on_arrival, until nothin
 void hsmq_worker_queue(hsmq_worker *worker, hsmq_task_kind kind, const uint64_t *tasks,
                        size_t count);
 void hsmq_worker_receive(hsmq_worker *worker, const uint64_t *tasks, size_t count);
+
+static inline void hsmq_worker_put_back(hsmq_worker *worker, hsmq_batch batch)
+{
+    if (batch.count > 0)
+        hsmq_worker_queue(worker, batch.kind, batch.tasks, batch.count);
+}
 
 /* worker.c: one worker's part of a run. */
 void hsmq_worker_run(hsmq_worker *worker);
@@ -216,10 +242,15 @@ hsmq_exchange_client hsmq_pool_client(hsmq_pool *pool);
 /* control.c: ending a run early. The first failure is the one reported. */
 void hsmq_pool_fail(hsmq_pool *pool, const hsmq_error *failure);
 void hsmq_pool_out_of_memory(hsmq_pool *pool);
+void hsmq_pool_refuse_rank(hsmq_pool *pool, uint64_t rank);
 void hsmq_pool_heed_deadline(hsmq_pool *pool, uint64_t now);
 void hsmq_pool_supervise(hsmq_pool *pool); /* worker 0: interrupts, the time limit and progress */
 
 /* run.c: this rank's figures so far, but for steals. Any thread. */
 hsmq_stats hsmq_pool_tally(const hsmq_pool *pool);
+
+/* Whether this thread may run the pool; and one run of its workers, up to its `deadline`. */
+hsmq_status hsmq_pool_may_run(hsmq_pool *pool, hsmq_error *error);
+hsmq_status hsmq_pool_run_workers(hsmq_pool *pool, hsmq_error *error);
 
 #endif

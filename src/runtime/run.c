@@ -1,6 +1,7 @@
 /* One run of a pool, from its start to its figures; and loops on the same workers. */
 #include "comm/guard.h"
 #include "runtime/brake.h"
+#include "runtime/search/search.h"
 #include "runtime/watchdog.h"
 
 enum {
@@ -24,12 +25,18 @@ hsmq_stats hsmq_pool_tally(const hsmq_pool *pool)
         stats.idle_seconds += (double)hsmq_tally_read(&worker->idle_time) * 1e-9;
         stats.network_seconds += (double)hsmq_tally_read(&worker->network_time) * 1e-9;
         stats.held_seconds += (double)hsmq_tally_read(&worker->held_time) * 1e-9;
+        if (pool->has_parcels) {
+            stats.remote_tasks += hsmq_tally_read(&hsmq_searcher_of(worker)->remote_parcels);
+            stats.moved_tasks += hsmq_tally_read(&hsmq_searcher_of(worker)->moved_parcels);
+        }
     }
     if (pool->exchange) {
         hsmq_exchange_traffic traffic = hsmq_exchange_traffic_of(pool->exchange);
         stats.network_seconds += (double)traffic.nanoseconds * 1e-9;
-        stats.remote_tasks = traffic.tasks;
-        stats.moved_tasks = traffic.moved_tasks;
+        if (!pool->has_parcels) {
+            stats.remote_tasks = traffic.tasks;
+            stats.moved_tasks = traffic.moved_tasks;
+        }
         stats.remote_batches = traffic.batches;
         stats.remote_bytes = traffic.bytes;
     }
@@ -94,7 +101,6 @@ static void begin(hsmq_pool *pool)
 {
     adopt_observer(pool);
     pool->started = hsmq_clock_seconds();
-    pool->deadline = hsmq_clock_after(pool->options.time_limit);
     pool->next_progress = pool->options.progress_interval;
     hsmq_flag_set(&pool->over, false);
     /* Any worker may hold first tasks. */
@@ -107,30 +113,37 @@ static void begin(hsmq_pool *pool)
     hsmq_pool_supervise(pool);
 }
 
+static void forget_tasks(hsmq_pool *pool)
+{
+    for (int kind = 0; kind < HSMQ_TASK_KINDS; kind++)
+        if (pool->schedulers[kind])
+            pool->sched_ops->clear(pool->schedulers[kind]);
+    atomic_store_explicit(&pool->bound, HSMQ_NO_BOUND, memory_order_relaxed);
+    hsmq_flag_set(&pool->has_movable, false);
+}
+
 /* Done after a run and not before the next, to which a push, a stop or a bound already belongs. */
 static void reset(hsmq_pool *pool)
 {
     hsmq_watchdog_toggle(pool);
-    for (int kind = 0; kind < HSMQ_TASK_KINDS; kind++)
-        if (pool->schedulers[kind])
-            pool->sched_ops->clear(pool->schedulers[kind]);
+    if (!pool->search)
+        forget_tasks(pool);
+    pool->earlier_steals = count_steals(pool);
     for (unsigned i = 0; i < pool->worker_count; i++) {
         hsmq_worker *worker = &pool->workers[i];
-        hsmq_tally *tallies[] = {&worker->tasks,    &worker->stale_tasks, &worker->wasted_tasks,
-                                 &worker->work,     &worker->idle_time,   &worker->network_time,
-                                 &worker->held_time};
+        hsmq_tally *tallies[] = {&worker->tasks,     &worker->stale_tasks, &worker->wasted_tasks,
+                                 &worker->work,      &worker->idle_time,   &worker->network_time,
+                                 &worker->held_time, &worker->held};
         for (size_t k = 0; k < HSMQ_COUNT_OF(tallies); k++)
             hsmq_tally_set(tallies[k], 0);
         worker->judged = (hsmq_effort){0};
         worker->wasted_work = worker->brake_step = 0;
         worker->pace.marks = worker->pace.next_mark = 0;
     }
-    atomic_store_explicit(&pool->bound, HSMQ_NO_BOUND, memory_order_relaxed);
     pool->deadline = HSMQ_FOREVER;
     hsmq_brake_release(pool);
     pool->brake.useful = pool->brake.wasted = 0;
-    atomic_bool *flags[] = {&pool->stopping, &pool->stopped, &pool->timed_out, &pool->failed,
-                            &pool->has_movable};
+    atomic_bool *flags[] = {&pool->stopping, &pool->stopped, &pool->timed_out, &pool->failed};
     for (size_t i = 0; i < HSMQ_COUNT_OF(flags); i++)
         hsmq_flag_set(flags[i], false);
 }
@@ -148,7 +161,7 @@ static bool may_call_mpi(const hsmq_context *context)
     return is_main;
 }
 
-hsmq_status hsmq_pool_run(hsmq_pool *pool, hsmq_error *error)
+hsmq_status hsmq_pool_may_run(hsmq_pool *pool, hsmq_error *error)
 {
     hsmq_status status = hsmq_may_communicate(pool->context, error);
     if (status != HSMQ_OK)
@@ -157,19 +170,21 @@ hsmq_status hsmq_pool_run(hsmq_pool *pool, hsmq_error *error)
         return hsmq_error_set(error, HSMQ_ERROR_USAGE,
                               "only the main thread may run a pool at this MPI thread level; start "
                               "MPI with MPI_THREAD_SERIALIZED or above");
-    if (atomic_exchange(&pool->running, true))
-        return hsmq_error_set(error, HSMQ_ERROR_USAGE,
-                              "the pool is already running; a handler pushes tasks instead");
+    return HSMQ_OK;
+}
+
+hsmq_status hsmq_pool_run_workers(hsmq_pool *pool, hsmq_error *error)
+{
     begin(pool);
     hsmq_guarded_run(pool->context, pool->team, run_job, pool);
 
     hsmq_error failure;
     if (pool->exchange && hsmq_exchange_end(pool->exchange, &failure) != HSMQ_OK)
         hsmq_pool_fail(pool, &failure);
-    status = hsmq_flag(&pool->failed) ? pool->failure.status : HSMQ_OK;
+    hsmq_status status = hsmq_flag(&pool->failed) ? pool->failure.status : HSMQ_OK;
 
     pool->rank_stats = hsmq_pool_tally(pool);
-    pool->rank_stats.steals = count_steals(pool);
+    pool->rank_stats.steals = count_steals(pool) - pool->earlier_steals;
     hsmq_runtime_count_run(pool->context, &pool->rank_stats);
     pool->stats = pool->rank_stats;
     if (pool->exchange)
@@ -177,6 +192,19 @@ hsmq_status hsmq_pool_run(hsmq_pool *pool, hsmq_error *error)
     if (status != HSMQ_OK && error)
         *error = pool->failure;
     reset(pool);
+    return status;
+}
+
+hsmq_status hsmq_pool_run(hsmq_pool *pool, hsmq_error *error)
+{
+    hsmq_status status = hsmq_pool_may_run(pool, error);
+    if (status != HSMQ_OK)
+        return status;
+    if (atomic_exchange(&pool->running, true))
+        return hsmq_error_set(error, HSMQ_ERROR_USAGE,
+                              "the pool is already running; a handler pushes tasks instead");
+    pool->deadline = hsmq_clock_after(pool->options.time_limit);
+    status = pool->search ? hsmq_search_run(pool, error) : hsmq_pool_run_workers(pool, error);
     atomic_store(&pool->running, false);
     return status;
 }

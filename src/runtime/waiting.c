@@ -4,6 +4,7 @@
 #include "runtime/brake.h"
 #include "runtime/events.h"
 #include "runtime/loans.h"
+#include "runtime/search/search.h"
 #include "runtime/standby.h"
 #include "runtime/watchdog.h"
 
@@ -182,6 +183,8 @@ bool hsmq_worker_await_work(hsmq_worker *worker)
     bool rank_ran_dry = false, found = false;
     while (!found && !hsmq_flag(&pool->over)) {
         attend_waiting(&ongoing);
+        if (pool->search)
+            hsmq_survey_answer(worker);
         hsmq_brake_apply(worker, HSMQ_NO_TOP);
         found = worker->busy ||
                 ((sees_work(worker) || sees_loan(pool)) && hsmq_standby_ends(&standby, pool));

@@ -2,6 +2,7 @@
 #include "runtime/brake.h"
 #include "runtime/events.h"
 #include "runtime/loans.h"
+#include "runtime/search/search.h"
 
 #include <sched.h>
 
@@ -21,6 +22,8 @@ enum {
 static hsmq_batch take(hsmq_worker *worker)
 {
     hsmq_announce(worker, HSMQ_EVENT_SCHEDULE);
+    if (worker->pool->search)
+        hsmq_survey_answer(worker);
     return hsmq_flag(&worker->pool->stopping) ? (hsmq_batch){0} : hsmq_worker_pop(worker);
 }
 
@@ -47,26 +50,17 @@ static void handle(hsmq_worker *worker, hsmq_batch slice)
     uint64_t start = timed ? hsmq_clock_nanoseconds() : 0, work = hsmq_tally_read(&worker->work);
 
     hsmq_announce_tasks(worker, HSMQ_EVENT_WORK, slice.tasks, slice.count, false);
-    pool->options.handler(worker, slice.tasks, slice.count, pool->options.user);
+    size_t ran = slice.count;
+    if (pool->search)
+        ran = hsmq_search_handle(worker, slice);
+    else
+        pool->options.handler(worker, slice.tasks, slice.count, pool->options.user);
     hsmq_announce(worker, HSMQ_EVENT_SCHEDULE);
-    hsmq_tally_add(&worker->tasks, slice.count);
-    if (timed)
-        note_speed(worker, start, slice.count, hsmq_tally_read(&worker->work) - work);
-}
-
-/* Splits the first `count` tasks off a batch. */
-static hsmq_batch split(const hsmq_pool *pool, hsmq_batch *batch, size_t count)
-{
-    hsmq_batch first = {batch->tasks, HSMQ_MIN_OF(count, batch->count), batch->kind};
-    batch->tasks += first.count * pool->words;
-    batch->count -= first.count;
-    return first;
-}
-
-static void put_back(hsmq_worker *worker, hsmq_batch batch)
-{
-    if (batch.count > 0)
-        hsmq_worker_queue(worker, batch.kind, batch.tasks, batch.count);
+    hsmq_tally_add(&worker->tasks, ran);
+    if (timed && ran > 0)
+        note_speed(worker, start, ran, hsmq_tally_read(&worker->work) - work);
+    else if (timed)
+        worker->untimed = 0;
 }
 
 /* A slow task runs alone, while the others are within reach of other ranks and other workers. */
@@ -74,12 +68,12 @@ static void run_first_alone(hsmq_worker *worker, hsmq_batch batch)
 {
     const hsmq_pool *pool = worker->pool;
     hsmq_batch lone = {worker->lone_task, 1, batch.kind};
-    hsmq_task_copy(worker->lone_task, split(pool, &batch, 1).tasks, pool->words);
-    put_back(worker, batch);
+    hsmq_task_copy(worker->lone_task, hsmq_batch_split(pool, &batch, 1).tasks, pool->words);
+    hsmq_worker_put_back(worker, batch);
     worker->in_batch = false;
     hsmq_worker_attend(worker);
     if (hsmq_flag(&pool->stopping)) {
-        put_back(worker, lone);
+        hsmq_worker_put_back(worker, lone);
         return;
     }
     hsmq_loan_open(worker);
@@ -99,12 +93,12 @@ static void run_batch(hsmq_worker *worker, hsmq_batch batch)
             run_first_alone(worker, batch);
             return;
         }
-        handle(worker, split(pool, &batch, worker->slice));
+        handle(worker, hsmq_batch_split(pool, &batch, worker->slice));
         hsmq_lanes_flush(worker);
         worker->in_batch = batch.count > 0;
         hsmq_worker_attend(worker);
     } while (batch.count > 0 && !hsmq_flag(&pool->stopping));
-    put_back(worker, batch);
+    hsmq_worker_put_back(worker, batch);
     worker->in_batch = false;
 }
 

@@ -2,10 +2,9 @@
  *
  * Each worker owns a sequential queue, and offers its best few tasks in a stealing buffer. The
  * three variants differ in that queue and in their defaults; the protocol is the same. */
-#include "sched/scheduler.h"
+#include "sched/smq.h"
 
 #include "base/memory.h"
-#include "queue/queue.h"
 #include "sched/smq_tuning.h"
 #include "sched/steal_buffer.h"
 #include "sched/victims.h"
@@ -35,6 +34,7 @@ typedef struct smq_worker {
     hsmq_victims victims;
     hsmq_random random;
     uint64_t steals;
+    uint64_t least_stolen; /* since the last recall */
 } smq_worker;
 
 typedef struct smq {
@@ -42,6 +42,7 @@ typedef struct smq {
     hsmq_sched_config config;
     hsmq_smq_tuning first_tuning;
     bool adaptive, may_thin;
+    bool recalls; /* so it notes what it steals */
     smq_worker *workers;
 
     /* Shared, because one worker's running ahead shows as waste on another. */
@@ -127,8 +128,13 @@ static size_t steal(const smq *sched, smq_worker *me, smq_worker *victim)
     size_t words = hsmq_steal_buffer_steal(&victim->buffer, me->hand);
     if (words == 0)
         return 0;
+    size_t count = words / sched->config.words;
     me->steals++;
-    return words / sched->config.words;
+    if (sched->recalls) {
+        uint64_t least = hsmq_least_priority(me->hand, count, sched->config.words);
+        me->least_stolen = HSMQ_MIN_OF(me->least_stolen, least);
+    }
+    return count;
 }
 
 static size_t steal_if_better(const smq *sched, smq_worker *me)
@@ -302,8 +308,9 @@ static bool smq_attach(void *self, unsigned worker)
     size_t words = sched->first_tuning.largest_batch * config->words;
 
     me->random = hsmq_random_stream(config->seed, worker);
-    me->queue =
-        sched->queue_ops->create(config->words, config->tag_bits, hsmq_random_next(&me->random));
+    if (!me->queue)
+        me->queue = sched->queue_ops->create(config->words, config->tag_bits,
+                                             hsmq_random_next(&me->random));
     me->buffer.slots = hsmq_alloc_zeroed(words, sizeof *me->buffer.slots);
     me->offer = hsmq_alloc(words, sizeof *me->offer);
     me->hand = hsmq_alloc(2 * words, sizeof *me->hand); /* another's offer, and its own */
@@ -363,6 +370,34 @@ static void *create_on_skiplists(const hsmq_sched_config *config)
     return create(config, &hsmq_skiplist_queue, false);
 }
 
+void *hsmq_smq_create_on(const hsmq_sched_config *config, const hsmq_queue_ops *queue_ops,
+                         bool in_batches)
+{
+    smq *sched = create(config, queue_ops, in_batches);
+    if (sched)
+        sched->recalls = true;
+    return sched;
+}
+
+void hsmq_smq_adopt_queue(void *self, unsigned worker, void *queue)
+{
+    ((smq *)self)->workers[worker].queue = queue;
+}
+
+uint64_t hsmq_smq_recall(void *self, unsigned worker)
+{
+    const smq *sched = self;
+    smq_worker *me = &sched->workers[worker];
+    sched->queue_ops->push(me->queue, me->hand + me->hand_next * sched->config.words,
+                           me->hand_end - me->hand_next);
+    me->hand_next = me->hand_end;
+    if (hsmq_steal_buffer_reclaim(&me->buffer))
+        sched->queue_ops->push(me->queue, me->offer, me->offered);
+    uint64_t least = me->least_stolen;
+    me->least_stolen = HSMQ_NO_TOP;
+    return least;
+}
+
 #define SMQ_PROTOCOL                                                                               \
     .attach = smq_attach, .destroy = smq_destroy, .clear = smq_clear, .push = smq_push,            \
     .pop = smq_pop, .top = smq_top, .has_work = smq_has_work, .steals = smq_steals
@@ -371,3 +406,4 @@ const hsmq_sched_ops hsmq_smq_ops = {SMQ_PROTOCOL, .create = create_on_buckets, 
                                      .restrain = smq_restrain, .holds = smq_holds};
 const hsmq_sched_ops hsmq_smq_heap_ops = {SMQ_PROTOCOL, .create = create_on_heaps};
 const hsmq_sched_ops hsmq_smq_skiplist_ops = {SMQ_PROTOCOL, .create = create_on_skiplists};
+const hsmq_sched_ops hsmq_smq_on_queues_ops = {SMQ_PROTOCOL};

@@ -28,7 +28,7 @@ class Interface(unittest.TestCase):
 
     def test_the_core_library_has_the_scheduler_and_needs_nothing_for_graphs(self):
         core = BUILD / "libhsmq-core.so.0"
-        for header in "context.h", "hsmq.h", "mpi.h", "observe.h":
+        for header in "context.h", "hsmq.h", "mpi.h", "observe.h", "search.h":
             text = (interface.INCLUDE / "hsmq" / header).read_text()
             declared = "\n".join(interface.signatures(text))
             self.assertLessEqual(set(re.findall(r"(?m)^function .*?(\w+)\(", declared)),
