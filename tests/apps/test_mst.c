@@ -137,14 +137,19 @@ static void expect_verdict(hsmq_context *context, hsmq_graph *graph, const mst_e
 static void forests_are_kruskals(void **state)
 {
     static const shape shapes[] = {
-        {1, 0, 1, 1, 1, false},                             /* one vertex */
-        {2, 5, 2, 0, 3, false},                             /* fewer vertices than ranks */
-        {50, 0, 1, 1, 1, false},                            /* no edges */
-        {3000, 6000, 3000, 1, 1, false},                    /* all weights equal */
-        {3000, 6000, 12, 0, 4, false},                      /* road-like, with many ties */
-        {6000, 3000, 6000, 0, 60000, false},                /* many components */
-        {100, 6000, 100, 0, UINT32_MAX, false},             /* dense, with loops and twins */
-        {3000, 6000, 0, -5, 10, false},                     /* a star, with negative weights */
+        {1, 0, 1, 1, 1, false},                 /* one vertex */
+        {2, 5, 2, 0, 3, false},                 /* fewer vertices than ranks */
+        {50, 0, 1, 1, 1, false},                /* no edges */
+        {3000, 6000, 3000, 1, 1, false},        /* all weights equal */
+        {3000, 6000, 12, 0, 4, false},          /* road-like, with many ties */
+        {6000, 3000, 6000, 0, 60000, false},    /* many components */
+        {100, 6000, 100, 0, UINT32_MAX, false}, /* dense, with loops and twins */
+        {600, 6000, 600, 1, 1, false},          /* dense, so filtered, by ties alone */
+        {900, 6000, 900, 0, 200, false},        /* the same by each type of weight */
+        {900, 6000, 900, 0, 60000, false},
+        {900, 6000, 900, -30, 60, true},
+        {900, 6000, 5, -9, 50, false},  /* dense, but its light arcs form no giant */
+        {3000, 6000, 0, -5, 10, false}, /* a star, with negative weights */
         {2000, 6000, 40, INT64_MIN + 1, UINT64_MAX, false}, /* the whole range */
         {2000, 6000, 40, INT64_MAX - 50, 50, false},        /* the same as doubles */
         {2000, 6000, 2000, -1000, 2000, true},              /* real */
@@ -169,6 +174,23 @@ static void forests_are_kruskals(void **state)
         hsmq_mst_destroy(solver);
         hsmq_graph_destroy(graph);
     }
+}
+
+static void few_arcs_of_a_dense_graph_are_searched(void **state)
+{
+    hsmq_context *context = *state;
+    configure(context, 0, "1");
+    hsmq_graph *graph = NULL;
+    hsmq_mst *solver = NULL;
+    assert_int_equal(hsmq_graph_generate(context, "kronecker", 11, 0, NULL, &graph, NULL), HSMQ_OK);
+    assert_int_equal(hsmq_mst_create(context, graph, NULL, &solver, NULL), HSMQ_OK);
+    assert_int_equal(hsmq_mst_run(solver, NULL), HSMQ_OK);
+    assert_int_equal(hsmq_mst_verify(solver, NULL), HSMQ_OK);
+    /* The filter reads each weight once. Without it, arcs are read three times or more. */
+    assert_in_range(hsmq_mst_stats(solver)->scanned_arcs, 1,
+                    2 * hsmq_graph_share(graph)->total_arcs);
+    hsmq_mst_destroy(solver);
+    hsmq_graph_destroy(graph);
 }
 
 static void damaged_forests_fail_the_check(void **state)
@@ -222,6 +244,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(forests_are_kruskals),
+        cmocka_unit_test(few_arcs_of_a_dense_graph_are_searched),
         cmocka_unit_test(damaged_forests_fail_the_check),
         cmocka_unit_test(real_totals_are_rounded_once),
     };

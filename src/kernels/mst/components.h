@@ -11,7 +11,8 @@
  *   open      0, the degree (31 bits), the first member of the list
  *   busy      its task is about to join it to another
  *   closed    1, the place of its lightest arc among the tail's (31 bits), the tail
- * A closed component has joined another, or it waits for the next level, or it has no arc left. */
+ * A closed component has joined another, or it waits for the next level, or it is finished:
+ * without an arc left, or a part of the core. */
 #define CLOSED (UINT64_C(1) << 63)
 #define EMPTY ((uint64_t)NONE)
 #define BUSY UINT64_MAX
@@ -35,7 +36,6 @@ struct contraction {
     _Atomic hsmq_vertex *parents;
     mst_edge *forest;
     _Alignas(64) _Atomic size_t forest_count;
-    _Atomic size_t unclosed; /* components; never too few */
 };
 
 static inline uint64_t pack(uint64_t high, hsmq_vertex vertex)

@@ -73,7 +73,7 @@ static bool hand_over(contraction *work, members border, hsmq_vertex root)
 }
 
 /* A component that waits for the next level needs no list: the arc by which another joins it is
- * heavier than its own lightest, and so are all of the other's. */
+ * heavier than its own lightest, and so are all of the other's. Nor does the core need one. */
 static bool waits(const contraction *work, hsmq_vertex root)
 {
     uint64_t state = atomic_load(&work->nodes[root].state);
@@ -178,11 +178,6 @@ static void contract_group(contraction *work, hsmq_worker *worker, const uint64_
         else
             due[kept++] = tasks[i];
     }
-    /* The last component has nobody to join, and its border may hold most of the arcs. */
-    if (kept == 1 && !work->level->share.ghosts && atomic_load(&work->unclosed) == 1) {
-        atomic_store(&work->nodes[(hsmq_vertex)due[0]].state, FINISHED);
-        return;
-    }
     prefetch_borders(work, due, kept);
     uint64_t scanned = 0, scanned_in_vain = 0;
     for (size_t i = 0; i < kept; i++) {
@@ -193,7 +188,6 @@ static void contract_group(contraction *work, hsmq_worker *worker, const uint64_
             scanned_in_vain += scanned - before;
         }
     }
-    atomic_fetch_sub(&work->unclosed, kept - wasted);
     hsmq_report_work(worker, scanned, scanned_in_vain);
     hsmq_report(worker, count - kept, wasted);
 }
@@ -208,11 +202,11 @@ static void handle(hsmq_worker *worker, const void *batch, size_t count, void *u
 static void start_components(hsmq_worker *worker, size_t begin, size_t end, void *user)
 {
     contraction *work = user;
-    size_t unclosed = 0;
+    uint64_t scanned = 0;
     for (hsmq_vertex vertex = (hsmq_vertex)begin; vertex < end; vertex++) {
-        bool connected = choose_arc(work, vertex, vertex, true);
-        unclosed += connected;
+        bool connected = !work->level->in_core[vertex] && choose_arc(work, vertex, vertex, true);
         uint64_t degree = degree_of(&work->level->share, vertex);
+        scanned += connected ? degree : 0;
         atomic_init(&work->parents[vertex], vertex);
         atomic_init(&work->nodes[vertex].state, connected ? pack(degree, vertex) : FINISHED);
         work->nodes[vertex].next = NONE;
@@ -220,16 +214,13 @@ static void start_components(hsmq_worker *worker, size_t begin, size_t end, void
         if (vertex % BLOCK_SIZE == 0)
             hsmq_push(worker, &block, sizeof block);
     }
-    atomic_fetch_add(&work->unclosed, unclosed);
-    const uint64_t *first_arc = work->level->share.first_arc;
-    hsmq_report_work(worker, first_arc[end] - first_arc[begin], 0);
+    hsmq_report_work(worker, scanned, 0);
 }
 
 hsmq_status hsmq_contraction_run(contraction *work, const mst_level *level, mst_edge *forest,
                                  size_t *count, hsmq_error *error)
 {
     work->level = level;
-    work->unclosed = 0;
     hsmq_pool_for(work->pool, level->share.owned, start_components, work);
     hsmq_status status = hsmq_pool_run(work->pool, error);
     if (!status)
@@ -237,7 +228,7 @@ hsmq_status hsmq_contraction_run(contraction *work, const mst_level *level, mst_
     return status;
 }
 
-hsmq_status hsmq_contraction_create(hsmq_context *context, hsmq_vertex capacity,
+hsmq_status hsmq_contraction_create(hsmq_context *context, size_t capacity,
                                     size_t worker_state_size, contraction **created,
                                     hsmq_error *error)
 {

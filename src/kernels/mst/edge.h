@@ -12,6 +12,9 @@ typedef struct mst_edge {
     uint32_t low, high;
 } mst_edge;
 
+/* Comes after every edge. */
+#define MST_NO_EDGE ((mst_edge){UINT64_MAX, UINT32_MAX, UINT32_MAX})
+
 static inline bool mst_edge_before(mst_edge a, mst_edge b)
 {
     if (a.weight != b.weight)

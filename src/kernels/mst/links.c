@@ -91,8 +91,8 @@ static int rank_of_home(size_t index, const void *homes)
     return ((const hsmq_home *)homes)[index].rank;
 }
 
-hsmq_status hsmq_mst_follow(hsmq_context *context, const hsmq_home *table, hsmq_home *homes,
-                            size_t count, hsmq_error *error)
+hsmq_status hsmq_mst_look_up(hsmq_context *context, const void *table, size_t size,
+                             const hsmq_home *homes, size_t count, void *found, hsmq_error *error)
 {
     hsmq_route *route;
     hsmq_home *asked = NULL;
@@ -100,9 +100,9 @@ hsmq_status hsmq_mst_follow(hsmq_context *context, const hsmq_home *table, hsmq_
     if (!status)
         status = hsmq_route_send(route, homes, sizeof *homes, &asked, error);
     for (size_t i = 0, arrivals = status ? 0 : hsmq_route_arrivals(route); i < arrivals; i++)
-        asked[i] = table[asked[i].vertex];
+        memcpy((char *)asked + i * size, (const char *)table + asked[i].vertex * size, size);
     if (!status)
-        status = hsmq_route_reply(route, asked, sizeof *homes, homes, error);
+        status = hsmq_route_reply(route, asked, size, found, error);
     free(asked);
     hsmq_route_destroy(route);
     return status;

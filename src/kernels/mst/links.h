@@ -29,8 +29,16 @@ void hsmq_link_table_offer(link_table *table, mst_link link);
 /* Moves the table's links to a list, which has then failed if the table has. */
 void hsmq_link_table_drain(link_table *table, hsmq_array *links);
 
-/* Collective. Replaces each of `homes` with `table[home.vertex]` of the rank that it names. */
-hsmq_status hsmq_mst_follow(hsmq_context *context, const hsmq_home *table, hsmq_home *homes,
-                            size_t count, hsmq_error *error);
+/* Collective. Sets `found[i]` to `table[homes[i].vertex]` of the rank that `homes[i]` names. Items
+ * have `size` bytes, no more than a home. */
+hsmq_status hsmq_mst_look_up(hsmq_context *context, const void *table, size_t size,
+                             const hsmq_home *homes, size_t count, void *found, hsmq_error *error);
+
+/* The same for a table of homes, which replace those that were asked for. */
+static inline hsmq_status hsmq_mst_follow(hsmq_context *context, const hsmq_home *table,
+                                          hsmq_home *homes, size_t count, hsmq_error *error)
+{
+    return hsmq_mst_look_up(context, table, sizeof *table, homes, count, homes, error);
+}
 
 #endif

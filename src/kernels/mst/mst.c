@@ -1,289 +1,94 @@
-/* Borůvka's algorithm across ranks: contract locally, merge, and repeat on what is left.
+/* The minimum spanning forest, by Borůvka's algorithm with a filter.
  *
- * Each rank first contracts its share on the scheduler, as far as it can alone. Every component
- * that still has arcs then waits with a lightest one that leads to another rank. The ranks merge
- * along those, which at least halves the components, and send the lightest arc between each two
- * that remain to the ranks of their roots. That smaller graph is the next level. One rank needs one
- * level, and no rank ever holds more vertices than it did at first. */
+ * A dense graph's forest lies mostly among its lightest arcs. So those are spanned first, and the
+ * tree that they form around a hub becomes the core (contract.h). The whole graph is spanned next,
+ * but only the vertices outside the core have their arcs read. */
+#include "light.h"
 #include "links.h"
 #include "solver.h"
 
 #include <stdlib.h>
 
-static hsmq_home home_of(const hsmq_mst *solver, hsmq_vertex vertex)
+/* Collective. Makes a vertex with the most arcs the whole core. */
+static hsmq_status seed_core(const hsmq_mst *solver, const mst_level *level, hsmq_error *error)
 {
-    return (hsmq_home){solver->rank, vertex};
-}
-
-static void label_with_roots(hsmq_worker *worker, size_t begin, size_t end, void *user)
-{
-    (void)worker;
-    hsmq_mst *solver = user;
-    for (size_t v = begin; v < end; v++)
-        solver->labels[v] = home_of(solver, hsmq_contraction_root(solver->work, (hsmq_vertex)v));
-}
-
-static hsmq_status follow_targets(hsmq_mst *solver, hsmq_error *error)
-{
-    return hsmq_mst_follow(solver->context, solver->labels, solver->targets, solver->waiting.count,
-                           error);
-}
-
-/* Orders two roots so that no rank is favoured. */
-static bool outranks(hsmq_home a, hsmq_home b)
-{
-    const uint64_t odd = UINT64_C(0x9e3779b97f4a7c15);
-    return ((uint64_t)a.vertex << 32 | (uint32_t)a.rank) * odd <
-           ((uint64_t)b.vertex << 32 | (uint32_t)b.rank) * odd;
-}
-
-/* Labels each waiting root with the root at the other end of its arc, which joins the forest. Where
- * two chose the same edge, one of them stays a root. */
-static hsmq_status hook_roots(hsmq_mst *solver, hsmq_error *error)
-{
-    const hsmq_share *share = &solver->level.share;
-    const hsmq_vertex *roots = solver->waiting.items;
-    hsmq_vertex tail;
-    uint64_t arc;
-    for (size_t i = 0; i < solver->waiting.count; i++) {
-        hsmq_contraction_exit(solver->work, roots[i], &tail, &arc);
-        solver->targets[i] = share->ghost_homes[share->heads[arc] - share->owned];
-    }
-    hsmq_status status = follow_targets(solver, error);
-    if (status)
-        return status;
-    for (size_t i = 0; i < solver->waiting.count; i++)
-        solver->labels[roots[i]] = solver->targets[i];
-
-    status = follow_targets(solver, error);
-    for (size_t i = 0; !status && i < solver->waiting.count; i++) {
-        hsmq_home self = home_of(solver, roots[i]);
-        hsmq_contraction_exit(solver->work, roots[i], &tail, &arc);
-        if (same_home(solver->targets[i], self) && outranks(self, solver->labels[roots[i]]))
-            solver->labels[roots[i]] = self;
-        else
-            solver->forest.edges[solver->forest.count++] =
-                mst_level_edge(&solver->level, tail, arc);
-    }
+    hsmq_vertex hub = 0;
+    uint64_t most = 0;
+    for (hsmq_vertex v = 0; v < level->share.owned; v++)
+        if (degree_of(&level->share, v) > most) {
+            hub = v;
+            most = degree_of(&level->share, v);
+        }
+    uint64_t bid = most << 32 | (uint32_t)solver->rank, best = bid;
+    hsmq_status status = hsmq_reduce(solver->context, HSMQ_MAX, &best, 1, error);
+    if (most > 0 && best == bid)
+        level->in_core[hub] = true;
     return status;
 }
 
-/* Replaces each waiting root's label with its label's label, until no rank sees a change. */
-static hsmq_status jump_to_roots(hsmq_mst *solver, hsmq_error *error)
+/* Spans the arcs up to `*pivot`, and leaves the tree around the hub as the core of `whole`. */
+static hsmq_status span_light_arcs(hsmq_mst *solver, const mst_level *whole, mst_edge *pivot,
+                                   hsmq_error *error)
 {
-    const hsmq_vertex *roots = solver->waiting.items;
-    for (size_t i = 0; i < solver->waiting.count; i++)
-        solver->targets[i] = solver->labels[roots[i]];
-    hsmq_status status = HSMQ_OK;
-    for (uint64_t changes = 1; !status && changes;) {
-        changes = 0;
-        status = follow_targets(solver, error);
-        for (size_t i = 0; !status && i < solver->waiting.count; i++) {
-            changes += !same_home(solver->labels[roots[i]], solver->targets[i]);
-            solver->labels[roots[i]] = solver->targets[i];
-        }
-        if (!status)
-            status = hsmq_reduce(solver->context, HSMQ_SUM, &changes, 1, error);
-    }
+    hsmq_status status = hsmq_mst_choose_pivot(solver->context, whole, pivot, error);
+    if (status)
+        return status;
+    mst_level light;
+    bool made = hsmq_mst_light_level(hsmq_contraction_pool(solver->work), whole, *pivot, &light);
+    status = hsmq_agree_on_memory(solver->context, made, "the light arcs", error);
+    if (!status)
+        status = seed_core(solver, &light, error);
+    if (!status)
+        status = hsmq_mst_span(solver, &light, true, error);
+    hsmq_mst_release_light_level(&light);
     return status;
 }
 
-static void copy_root_labels(hsmq_worker *worker, size_t begin, size_t end, void *user)
+/* The light edges outside the core are found twice. */
+static void drop_repeats(mst_forest *forest, size_t light_count, mst_edge pivot)
 {
-    (void)worker;
-    hsmq_mst *solver = user;
-    for (size_t v = begin; v < end; v++) {
-        hsmq_vertex root = hsmq_contraction_root(solver->work, (hsmq_vertex)v);
-        if (root != v)
-            solver->labels[v] = solver->labels[root];
-    }
+    size_t kept = light_count;
+    for (size_t i = light_count; i < forest->count; i++)
+        if (mst_edge_before(pivot, forest->edges[i]))
+            forest->edges[kept++] = forest->edges[i];
+    forest->count = kept;
 }
 
-/* Numbers the roots that remain on this rank from 0, and labels all vertices and ghosts so. */
-static hsmq_status rename_components(hsmq_mst *solver, hsmq_vertex *remaining, hsmq_error *error)
+static hsmq_status find_forest(hsmq_mst *solver, mst_level *whole, hsmq_error *error)
 {
-    const hsmq_share *share = &solver->level.share;
-    const hsmq_vertex *roots = solver->waiting.items;
-    *remaining = 0;
-    for (size_t i = 0; i < solver->waiting.count; i++)
-        if (same_home(solver->targets[i], home_of(solver, roots[i])))
-            solver->labels[roots[i]] = home_of(solver, (*remaining)++);
-    hsmq_status status = follow_targets(solver, error);
-    if (status)
-        return status;
-    for (size_t i = 0; i < solver->waiting.count; i++)
-        solver->labels[roots[i]] = solver->targets[i];
-    hsmq_pool_for(hsmq_contraction_pool(solver->work), share->owned, copy_root_labels, solver);
-
-    hsmq_home *ghost_labels = solver->labels + share->owned;
-    for (hsmq_vertex ghost = 0; ghost < share->ghosts; ghost++)
-        ghost_labels[ghost] = share->ghost_homes[ghost];
-    return hsmq_mst_follow(solver->context, solver->labels, ghost_labels, share->ghosts, error);
-}
-
-/* Each edge is seen from both ends, so one direction will do. */
-static void find_links(hsmq_worker *worker, size_t begin, size_t end, void *user)
-{
-    const hsmq_mst *solver = user;
-    const hsmq_share *share = &solver->level.share;
-    link_table *table = hsmq_worker_state(worker);
-    for (hsmq_vertex tail = (hsmq_vertex)begin; tail < end; tail++) {
-        hsmq_home from = solver->labels[tail];
-        for (uint64_t arc = share->first_arc[tail]; arc < share->first_arc[tail + 1]; arc++) {
-            hsmq_home to = solver->labels[share->heads[arc]];
-            if (outranks(from, to))
-                hsmq_link_table_offer(
-                    table, (mst_link){from, to, mst_level_edge(&solver->level, tail, arc)});
-        }
-    }
-    hsmq_report_work(worker, share->first_arc[end] - share->first_arc[begin], 0);
-}
-
-/* Gives this rank the lightest link from each of its components to each neighbour. */
-static hsmq_status exchange_links(hsmq_mst *solver, hsmq_array *links, hsmq_error *error)
-{
-    hsmq_pool *pool = hsmq_contraction_pool(solver->work);
-    hsmq_pool_for(pool, solver->level.share.owned, find_links, solver);
-    link_table *found;
-    for (int index = 0; (found = hsmq_pool_worker_state(pool, index)); index++)
-        hsmq_link_table_drain(found, links);
-    hsmq_status status = hsmq_route_records(solver->context, links, sizeof(mst_link), error);
-
-    link_table lightest = {0};
-    for (size_t i = 0; i < links->count; i++)
-        hsmq_link_table_offer(&lightest, ((const mst_link *)links->items)[i]);
-    links->count = 0;
-    hsmq_link_table_drain(&lightest, links);
-    for (size_t i = 0, count = links->count; i < count; i++) {
-        mst_link link = ((const mst_link *)links->items)[i];
-        hsmq_array_append(links, &(mst_link){link.to, link.from, link.edge}, 1, sizeof link);
-    }
-    return status ? status : hsmq_route_records(solver->context, links, sizeof(mst_link), error);
-}
-
-static void release_level(mst_level *level)
-{
-    if (level->graph)
-        return;
-    free((void *)level->share.first_arc);
-    free((void *)level->share.heads);
-    free((void *)level->share.ghost_homes);
-    free((void *)level->edges);
-}
-
-/* Each link to another rank gets a ghost of its own. */
-static bool build_level(hsmq_mst *solver, hsmq_vertex owned, const hsmq_array *links)
-{
-    uint64_t *first_arc = calloc((size_t)owned + 2, sizeof *first_arc);
-    hsmq_vertex *heads = hsmq_alloc(links->count, sizeof *heads);
-    hsmq_home *ghost_homes = hsmq_alloc(links->count, sizeof *ghost_homes);
-    mst_edge *edges = hsmq_alloc(links->count, sizeof *edges);
-    release_level(&solver->level);
-    solver->level = (mst_level){.share = {.owned = owned,
-                                          .first_arc = first_arc,
-                                          .heads = heads,
-                                          .weight_type = solver->level.share.weight_type,
-                                          .ghost_homes = ghost_homes},
-                                .edges = edges};
-    if (!first_arc || !heads || !ghost_homes || !edges || owned + links->count >= INT32_MAX)
-        return false;
-
-    const mst_link *link = links->items;
-    for (size_t i = 0; i < links->count; i++)
-        first_arc[link[i].from.vertex + 2]++;
-    for (hsmq_vertex v = 0; v < owned; v++)
-        first_arc[v + 2] += first_arc[v + 1];
-    for (size_t i = 0; i < links->count; i++) {
-        uint64_t arc = first_arc[link[i].from.vertex + 1]++;
-        edges[arc] = link[i].edge;
-        heads[arc] = link[i].to.vertex;
-        if (link[i].to.rank != solver->rank) {
-            ghost_homes[solver->level.share.ghosts] = link[i].to;
-            heads[arc] = owned + solver->level.share.ghosts++;
-        }
-    }
-    return true;
-}
-
-static hsmq_status merge(hsmq_mst *solver, hsmq_error *error)
-{
-    const hsmq_share *share = &solver->level.share;
-    solver->labels = hsmq_alloc((size_t)share->owned + share->ghosts, sizeof(hsmq_home));
-    solver->targets = hsmq_alloc(solver->waiting.count, sizeof(hsmq_home));
-    hsmq_status status = hsmq_agree_on_memory(
-        solver->context, solver->labels && solver->targets && !solver->waiting.failed,
-        "the components", error);
-    hsmq_vertex remaining = 0;
-    hsmq_array links = {0};
-    if (!status) {
-        hsmq_pool_for(hsmq_contraction_pool(solver->work), share->owned, label_with_roots, solver);
-        status = hook_roots(solver, error);
-    }
+    bool filtered = mst_is_dense(&whole->share);
+    mst_edge pivot = MST_NO_EDGE;
+    hsmq_status status =
+        filtered ? span_light_arcs(solver, whole, &pivot, error) : seed_core(solver, whole, error);
+    size_t light_count = solver->forest.count;
     if (!status)
-        status = jump_to_roots(solver, error);
-    if (!status)
-        status = rename_components(solver, &remaining, error);
-    if (!status)
-        status = exchange_links(solver, &links, error);
-    free(solver->labels);
-    free(solver->targets);
-    if (!status)
-        status = hsmq_agree_on_memory(solver->context, build_level(solver, remaining, &links),
-                                      "the arcs between components", error);
-    free(links.items);
-    return status;
-}
-
-static void list_waiting_roots(hsmq_mst *solver)
-{
-    const hsmq_share *share = &solver->level.share;
-    hsmq_vertex tail;
-    uint64_t arc;
-    for (hsmq_vertex v = 0; share->ghosts && v < share->owned; v++)
-        if (hsmq_contraction_exit(solver->work, v, &tail, &arc))
-            hsmq_array_append(&solver->waiting, &v, 1, sizeof v);
-}
-
-/* Sets `*more` unless the forest is complete. */
-static hsmq_status run_level(hsmq_mst *solver, bool *more, hsmq_error *error)
-{
-    hsmq_status status = hsmq_contraction_run(solver->work, &solver->level, solver->forest.edges,
-                                              &solver->forest.count, error);
-    if (status)
-        return status;
-    list_waiting_roots(solver);
-    uint64_t waiting = solver->waiting.count + solver->waiting.failed;
-    status = hsmq_reduce(solver->context, HSMQ_SUM, &waiting, 1, error);
-    *more = waiting > 0;
-    if (!status && *more)
-        status = merge(solver, error);
-    free(solver->waiting.items);
-    solver->waiting = (hsmq_array){0};
+        status = hsmq_mst_span(solver, whole, false, error);
+    if (filtered)
+        drop_repeats(&solver->forest, light_count, pivot);
     return status;
 }
 
 hsmq_status hsmq_mst_run(hsmq_mst *solver, hsmq_error *error)
 {
     const hsmq_share *input = hsmq_graph_share(solver->graph);
-    solver->level = (mst_level){.share = *input, .graph = solver->graph};
+    mst_level whole = {.share = *input,
+                       .in_core = calloc((size_t)input->owned + 1, sizeof(bool)),
+                       .graph = solver->graph};
     solver->forest.count = 0;
     solver->stats = (hsmq_stats){0};
-    uint64_t levels = 0;
-    hsmq_status status = HSMQ_OK;
-    for (bool more = true; !status && more; levels++) {
-        status = run_level(solver, &more, error);
-        hsmq_stats_add(&solver->stats, hsmq_pool_stats(hsmq_contraction_pool(solver->work)));
-    }
-    release_level(&solver->level);
+    solver->result = (hsmq_mst_result){0};
+    hsmq_status status = hsmq_agree_on_memory(solver->context, whole.in_core, "the forest", error);
+    if (!status)
+        status = find_forest(solver, &whole, error);
+    free(whole.in_core);
 
     uint64_t edges = solver->forest.count;
     if (!status)
         status = hsmq_reduce(solver->context, HSMQ_SUM, &edges, 1, error);
     solver->solved = !status;
-    solver->result = (hsmq_mst_result){.edges = edges,
-                                       .components = input->total_vertices - edges,
-                                       .own_edges = solver->forest.count,
-                                       .levels = levels};
+    solver->result.edges = edges;
+    solver->result.components = input->total_vertices - edges;
+    solver->result.own_edges = solver->forest.count;
     solver->effort.scanned_arcs = solver->stats.work;
     return status;
 }
@@ -305,17 +110,18 @@ hsmq_status hsmq_mst_create(hsmq_context *context, hsmq_graph *graph, const hsmq
         return hsmq_error_set(error, HSMQ_ERROR_INPUT,
                               "a spanning forest needs fewer than 2^31 - 1 arcs at each vertex");
 
+    size_t passes = mst_is_dense(share) ? 2 : 1;
     hsmq_mst *solver = malloc(sizeof *solver);
     if (solver)
         *solver = (hsmq_mst){.context = context,
                              .graph = graph,
                              .rank = hsmq_rank(context),
-                             .forest.edges = hsmq_alloc(share->owned, sizeof(mst_edge)),
+                             .forest.edges = hsmq_alloc(share->owned, passes * sizeof(mst_edge)),
                              .effort.scheduler = &solver->stats};
     status = hsmq_agree_on_memory(context, solver && solver->forest.edges, "the forest", error);
     if (!status)
-        status = hsmq_contraction_create(context, share->owned, sizeof(link_table), &solver->work,
-                                         error);
+        status = hsmq_contraction_create(context, (size_t)share->owned + SPARE_VERTICES,
+                                         sizeof(link_table), &solver->work, error);
     if (status)
         hsmq_mst_destroy(solver);
     else
