@@ -5,7 +5,8 @@
 #include <stdlib.h>
 
 enum {
-    SAMPLES = 8192, /* on all ranks together */
+    SAMPLES = 8192,   /* on all ranks together */
+    LIGHT_DEGREE = 2, /* twice what it takes a random graph to form a giant component */
     WORD_BITS = 64
 };
 
@@ -28,10 +29,31 @@ static hsmq_vertex tail_of(const hsmq_share *share, uint64_t arc)
     return low;
 }
 
+typedef struct sampled_arc {
+    mst_edge edge;
+    uint64_t degree; /* of its tail */
+} sampled_arc;
+
 static int compare_edges(const void *one, const void *other)
 {
-    const mst_edge *a = one, *b = other;
-    return mst_edge_before(*b, *a) - mst_edge_before(*a, *b);
+    const sampled_arc *a = one, *b = other;
+    return mst_edge_before(b->edge, a->edge) - mst_edge_before(a->edge, b->edge);
+}
+
+static int compare_degrees(const void *one, const void *other)
+{
+    const sampled_arc *a = one, *b = other;
+    return (a->degree > b->degree) - (a->degree < b->degree);
+}
+
+/* Three arcs in four are to lie at vertices that can expect LIGHT_DEGREE light ones, as those will
+ * mostly join the core. */
+static mst_edge pivot_of(sampled_arc *sample, size_t count)
+{
+    qsort(sample, count, sizeof *sample, compare_degrees);
+    uint64_t degree = sample[count / 4].degree;
+    qsort(sample, count, sizeof *sample, compare_edges);
+    return sample[count * LIGHT_DEGREE / (degree > DENSE_DEGREE ? degree : DENSE_DEGREE)].edge;
 }
 
 hsmq_status hsmq_mst_choose_pivot(hsmq_context *context, const mst_level *whole, mst_edge *pivot,
@@ -41,20 +63,18 @@ hsmq_status hsmq_mst_choose_pivot(hsmq_context *context, const mst_level *whole,
     uint64_t stride = share->total_arcs / SAMPLES + 1;
     hsmq_array own = {0};
     for (uint64_t arc = 0; arc < share->first_arc[share->owned]; arc += stride) {
-        mst_edge edge = mst_level_edge(whole, tail_of(share, arc), arc);
-        hsmq_array_append(&own, &edge, 1, sizeof edge);
+        hsmq_vertex tail = tail_of(share, arc);
+        sampled_arc drawn = {mst_level_edge(whole, tail, arc), degree_of(share, tail)};
+        hsmq_array_append(&own, &drawn, 1, sizeof drawn);
     }
     void *sample = NULL;
     size_t count = 0;
     hsmq_status status = hsmq_agree_on_memory(context, !own.failed, "the light arcs", error);
     if (!status)
-        status = hsmq_gather(context, HSMQ_ALL_RANKS, own.items, own.count, sizeof(mst_edge),
+        status = hsmq_gather(context, HSMQ_ALL_RANKS, own.items, own.count, sizeof(sampled_arc),
                              &sample, &count, error);
-    if (!status) {
-        qsort(sample, count, sizeof(mst_edge), compare_edges);
-        *pivot =
-            ((mst_edge *)sample)[count * LIGHT_DEGREE * share->total_vertices / share->total_arcs];
-    }
+    if (!status)
+        *pivot = pivot_of(sample, count);
     free(own.items);
     free(sample);
     return status;

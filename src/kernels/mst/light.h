@@ -4,10 +4,8 @@
 
 #include "contract.h"
 
-/* In arcs for each vertex. */
 enum {
-    LIGHT_DEGREE = 2, /* twice what it takes a random graph to form a giant component */
-    DENSE_DEGREE = 8  /* from which the filter pays */
+    DENSE_DEGREE = 8 /* arcs for each vertex, beyond which the filter pays */
 };
 
 static inline bool mst_is_dense(const hsmq_share *share)
