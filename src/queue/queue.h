@@ -37,7 +37,6 @@ typedef struct hsmq_queue_ops {
 
 extern const hsmq_queue_ops hsmq_bucket_queue; /* in order up to the width of a bucket */
 extern const hsmq_queue_ops hsmq_heap_queue;
-extern const hsmq_queue_ops hsmq_skiplist_queue;
 extern const hsmq_queue_ops hsmq_oldest_first_queue, hsmq_newest_first_queue; /* among equals */
 
 #endif

@@ -1,7 +1,8 @@
 /* The Stealing Multi-Queue of Postnikova, Koval, Nadiradze and Alistarh.
  *
- * Each worker owns a sequential queue, and offers its best few tasks in a stealing buffer. The
- * three variants differ in that queue and in their defaults; the protocol is the same. */
+ * Each worker owns a sequential queue, and offers its best few tasks in a stealing buffer. Tasks
+ * mostly move in batches, and the knobs adapt. baselines/paper_smq.c has the paper's own variants.
+ */
 #include "sched/smq.h"
 
 #include "base/memory.h"
@@ -360,16 +361,6 @@ static void *create_on_buckets(const hsmq_sched_config *config)
     return create(config, &hsmq_bucket_queue, true);
 }
 
-static void *create_on_heaps(const hsmq_sched_config *config)
-{
-    return create(config, &hsmq_heap_queue, false);
-}
-
-static void *create_on_skiplists(const hsmq_sched_config *config)
-{
-    return create(config, &hsmq_skiplist_queue, false);
-}
-
 void *hsmq_smq_create_on(const hsmq_sched_config *config, const hsmq_queue_ops *queue_ops,
                          bool in_batches)
 {
@@ -404,6 +395,4 @@ uint64_t hsmq_smq_recall(void *self, unsigned worker)
 
 const hsmq_sched_ops hsmq_smq_ops = {SMQ_PROTOCOL, .create = create_on_buckets, .adapt = smq_adapt,
                                      .restrain = smq_restrain, .holds = smq_holds};
-const hsmq_sched_ops hsmq_smq_heap_ops = {SMQ_PROTOCOL, .create = create_on_heaps};
-const hsmq_sched_ops hsmq_smq_skiplist_ops = {SMQ_PROTOCOL, .create = create_on_skiplists};
 const hsmq_sched_ops hsmq_smq_on_queues_ops = {SMQ_PROTOCOL};

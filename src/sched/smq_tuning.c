@@ -1,13 +1,9 @@
 #include "sched/smq_tuning.h"
 
-#define PAPER_STEAL_PROB 0.125
-#define PAPER_NUMA_K 8.0
 #define SLIGHT_WASTE 0.025
 #define TOLERATED_WASTE 0.05
-#define WASTE_OF_MANY 0.15 /* which they put up with for the sake of their batches */
 
 enum {
-    PAPER_STEAL_SIZE = 4,
     BATCH = 64,
     BATCH_RANGE = 4,
     STEAL_SIZE = 16,
@@ -99,7 +95,7 @@ bool hsmq_smq_may_thin(const hsmq_sched_config *config)
 hsmq_smq_tuning hsmq_smq_thinned(hsmq_smq_tuning tuning, const hsmq_sched_config *config,
                                  double waste)
 {
-    bool wasteful = waste > WASTE_OF_MANY;
+    bool wasteful = waste > TOLERATED_WASTE;
     tuning.portions = tuning.begged_portions = wasteful ? 4 : 2;
     if (waste != HSMQ_UNKNOWN_WASTE) {
         tuning.steal_prob = HSMQ_MIN_OF(tuning.steal_prob, wasteful ? 1.0 : 0.5);

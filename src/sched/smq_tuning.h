@@ -4,6 +4,11 @@
 
 #include "sched/scheduler.h"
 
+/* The paper's defaults. */
+#define PAPER_STEAL_PROB 0.125
+#define PAPER_STEAL_SIZE 4
+#define PAPER_NUMA_K 8.0
+
 /* A number of tasks: `usual`, or up to `most` from a queue that holds `ample` times as many. */
 typedef struct hsmq_smq_size {
     size_t usual, most, ample;

@@ -13,8 +13,7 @@ enum {
     BATCH = 50
 };
 
-static const hsmq_queue_ops *const queues[] = {&hsmq_bucket_queue, &hsmq_heap_queue,
-                                               &hsmq_skiplist_queue};
+static const hsmq_queue_ops *const queues[] = {&hsmq_bucket_queue, &hsmq_heap_queue};
 
 typedef uint64_t distribution(hsmq_random *random, uint64_t step);
 
@@ -147,7 +146,6 @@ static void order_holds_at_any_scale(void **state)
     for (size_t i = 0; i < HSMQ_COUNT_OF(spreads); i++) {
         assert_true(mean_displacement(&hsmq_bucket_queue, spreads[i]) < 64);
         assert_true(mean_displacement(&hsmq_heap_queue, spreads[i]) == 0);
-        assert_true(mean_displacement(&hsmq_skiplist_queue, spreads[i]) == 0);
     }
 }
 

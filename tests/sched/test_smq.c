@@ -84,6 +84,43 @@ static void an_empty_worker_always_steals(void **state)
     }
 }
 
+static const hsmq_sched_ops *const papers[] = {&hsmq_smq_heap_ops, &hsmq_smq_skiplist_ops};
+
+static void the_papers_owner_looks_at_its_queue_before_each_task(void **state)
+{
+    (void)state;
+    for (size_t i = 0; i < HSMQ_COUNT_OF(papers); i++) {
+        void *sched = create_with_offer(papers[i], 0);
+        assert_int_equal(pop_one(papers[i], sched, 0), 1);
+        assert_true(papers[i]->push(sched, 0, &(uint64_t){0}, 1));
+        assert_int_equal(pop_one(papers[i], sched, 0), 0);
+        assert_int_equal(pop_one(papers[i], sched, 1), 2); /* the rest stayed on offer */
+        papers[i]->destroy(sched);
+    }
+}
+
+static void the_papers_owner_tosses_its_coin_before_each_task(void **state)
+{
+    (void)state;
+    for (size_t i = 0; i < HSMQ_COUNT_OF(papers); i++) {
+        void *sched = create_with_offer(papers[i], 1);
+        assert_int_equal(pop_one(papers[i], sched, 0), 1);
+        assert_true(papers[i]->push(sched, 1, &(uint64_t){0}, 1));
+        assert_int_equal(pop_one(papers[i], sched, 0), 0);
+        papers[i]->destroy(sched);
+    }
+}
+
+static void a_skip_list_is_stolen_from_without_its_owner(void **state)
+{
+    (void)state;
+    const hsmq_sched_ops *ops = &hsmq_smq_skiplist_ops;
+    void *sched = create_with_offer(ops, 0);
+    for (uint64_t task = 1; task < 100; task++)
+        assert_int_equal(pop_one(ops, sched, 1), task);
+    ops->destroy(sched);
+}
+
 enum {
     THIEVES = 3,
     FILLS = 20000,
@@ -152,6 +189,9 @@ int main(void)
         cmocka_unit_test(a_better_buffer_is_stolen_whole),
         cmocka_unit_test(without_comparing_the_owner_takes_its_buffer_back),
         cmocka_unit_test(an_empty_worker_always_steals),
+        cmocka_unit_test(the_papers_owner_looks_at_its_queue_before_each_task),
+        cmocka_unit_test(the_papers_owner_tosses_its_coin_before_each_task),
+        cmocka_unit_test(a_skip_list_is_stolen_from_without_its_owner),
         cmocka_unit_test(each_fill_has_one_taker),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

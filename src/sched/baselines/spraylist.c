@@ -25,29 +25,14 @@ typedef struct spraylist {
     unsigned padding;      /* imaginary tasks before the first, which a spray would seldom hit */
 } spraylist;
 
-static void *payload_of(hsmq_tower *tower)
-{
-    return &tower->next[tower->block.kind];
-}
-
-static size_t payload_size(const spraylist *list)
-{
-    return (list->words - 1) * sizeof(uint64_t);
-}
-
 static bool spraylist_push(void *self, unsigned worker, const uint64_t *tasks, size_t count)
 {
     spraylist *list = self;
     sprayer *me = &list->sprayers[worker];
     for (size_t i = 0; i < count; i++, tasks += list->words) {
-        uint64_t coins = hsmq_random_next(&me->random) | UINT64_C(1) << (HSMQ_TOWER_MAX_HEIGHT - 1);
-        unsigned height = 1 + (unsigned)__builtin_ctzll(coins);
-        hsmq_tower *tower = hsmq_depot_take(
-            &me->depot, height, sizeof *tower + height * sizeof(hsmq_link) + payload_size(list));
+        hsmq_tower *tower = hsmq_tower_make(&me->depot, &me->random, tasks, list->words);
         if (!tower)
             return false;
-        tower->priority = tasks[0];
-        memcpy(payload_of(tower), tasks + 1, payload_size(list));
         hsmq_epochs_enter(&list->epochs, worker);
         hsmq_towers_insert(&list->towers, tower);
         hsmq_epochs_leave(&list->epochs, worker);
@@ -76,21 +61,15 @@ static hsmq_tower *spray(spraylist *list, sprayer *me)
     return landing;
 }
 
-static hsmq_tower *claim_from(spraylist *list, hsmq_tower *tower)
-{
-    while (tower && !hsmq_towers_claim(&list->towers, tower))
-        tower = hsmq_towers_follow(&tower->next[0]);
-    return tower;
-}
-
 /* One delete in p is exact, so that no task lingers at the head. So is one whose spray found
  * nothing: only a walk along the whole list shows that our own pushes have left it. */
 static hsmq_tower *claim(spraylist *list, sprayer *me)
 {
     hsmq_tower *tower = NULL;
     if (hsmq_random_below(&me->random, list->workers) != 0)
-        tower = claim_from(list, spray(list, me));
-    return tower ? tower : claim_from(list, hsmq_towers_follow(&list->towers.head[0]));
+        tower = hsmq_towers_claim(&list->towers, spray(list, me));
+    return tower ? tower
+                 : hsmq_towers_claim(&list->towers, hsmq_towers_follow(&list->towers.head[0]));
 }
 
 static size_t spraylist_pop(void *self, unsigned worker, const uint64_t **tasks)
@@ -104,8 +83,7 @@ static size_t spraylist_pop(void *self, unsigned worker, const uint64_t **tasks)
         hsmq_epochs_leave(&list->epochs, worker);
         if (!tower)
             break;
-        task[0] = tower->priority;
-        memcpy(task + 1, payload_of(tower), payload_size(list));
+        hsmq_tower_read(tower, task, list->words);
         hsmq_epochs_retire(&list->epochs, worker, &me->depot, &tower->block);
     }
     *tasks = me->batch;

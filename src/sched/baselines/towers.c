@@ -2,6 +2,8 @@
 
 #include "base/jitter.h"
 
+#include <string.h>
+
 enum {
     MARK = 1
 };
@@ -20,6 +22,27 @@ static hsmq_tower *tower_at(uintptr_t link)
 hsmq_tower *hsmq_towers_follow(hsmq_link *link)
 {
     return tower_at(atomic_load(link));
+}
+
+hsmq_tower *hsmq_tower_make(hsmq_depot *own, hsmq_random *random, const uint64_t *task,
+                            size_t words)
+{
+    uint64_t coins = hsmq_random_next(random) | UINT64_C(1) << (HSMQ_TOWER_MAX_HEIGHT - 1);
+    unsigned height = 1 + (unsigned)__builtin_ctzll(coins);
+    size_t rest = (words - 1) * sizeof *task;
+    hsmq_tower *tower =
+        hsmq_depot_take(own, height, sizeof *tower + height * sizeof(hsmq_link) + rest);
+    if (tower) {
+        tower->priority = task[0];
+        memcpy((void *)&tower->next[height], task + 1, rest);
+    }
+    return tower;
+}
+
+void hsmq_tower_read(const hsmq_tower *tower, uint64_t *task, size_t words)
+{
+    task[0] = tower->priority;
+    memcpy(task + 1, (const void *)&tower->next[tower->block.kind], (words - 1) * sizeof *task);
 }
 
 /* Addresses break ties, so that a search for a tower finds that very tower. */
@@ -89,11 +112,11 @@ void hsmq_towers_insert(hsmq_towers *list, hsmq_tower *tower)
         else
             find(list, tower, list_height, &found);
     }
-    /* Pairs with the exchange in hsmq_towers_claim. */
+    /* Pairs with the exchange in try_to_claim. */
     atomic_store_explicit(&tower->claimable, true, memory_order_release);
 }
 
-bool hsmq_towers_claim(hsmq_towers *list, hsmq_tower *tower)
+static bool try_to_claim(hsmq_towers *list, hsmq_tower *tower)
 {
     hsmq_jitter();
     if (!atomic_load(&tower->claimable) || !atomic_exchange(&tower->claimable, false))
@@ -106,4 +129,11 @@ bool hsmq_towers_claim(hsmq_towers *list, hsmq_tower *tower)
     place found;
     find(list, tower, tower->block.kind, &found);
     return true;
+}
+
+hsmq_tower *hsmq_towers_claim(hsmq_towers *list, hsmq_tower *tower)
+{
+    while (tower && !try_to_claim(list, tower))
+        tower = hsmq_towers_follow(&tower->next[0]);
+    return tower;
 }

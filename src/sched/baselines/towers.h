@@ -7,6 +7,7 @@
 #ifndef HSMQ_SCHED_BASELINES_TOWERS_H
 #define HSMQ_SCHED_BASELINES_TOWERS_H
 
+#include "base/random.h"
 #include "sched/baselines/depot.h"
 
 #include <stdbool.h>
@@ -34,9 +35,15 @@ typedef struct hsmq_towers {
 /* The tower behind a link, marked or not; NULL at the end. */
 hsmq_tower *hsmq_towers_follow(hsmq_link *link);
 
+/* A tower of a random height that holds `task`. NULL when out of memory. */
+hsmq_tower *hsmq_tower_make(hsmq_depot *own, hsmq_random *random, const uint64_t *task,
+                            size_t words);
+void hsmq_tower_read(const hsmq_tower *tower, uint64_t *task, size_t words);
+
 void hsmq_towers_insert(hsmq_towers *list, hsmq_tower *tower);
 
-/* True for one caller, who finds the tower out of the list. Others may still be looking at it. */
-bool hsmq_towers_claim(hsmq_towers *list, hsmq_tower *tower);
+/* Takes the first tower from `tower` on that nobody else has, or gives NULL. It is then out of the
+ * list, but others may still be looking at it. */
+hsmq_tower *hsmq_towers_claim(hsmq_towers *list, hsmq_tower *tower);
 
 #endif
