@@ -25,6 +25,7 @@ extern "C" {
 typedef struct hsmq_kernel_stats {
     const hsmq_stats *scheduler; /* `tasks - stale_tasks` of its tasks did work */
     uint64_t scanned_arcs;       /* that the search looked at, repeats included */
+    uint64_t unscheduled_tasks; /* of `scheduler->tasks`, those that a short cut did in its place */
 } hsmq_kernel_stats;
 
 #ifdef __cplusplus

@@ -63,7 +63,9 @@ class Dense(Case):
                 self.assertEqual(plain["reached"], plain["vertices"])
                 self.assertEqual(plain["distance_sum"], quick["distance_sum"])
                 self.assertGreaterEqual(plain["scanned_arcs"], plain["arcs"])
+                self.assertEqual(plain["unscheduled_tasks"], 0)
                 if command == "bfs":
+                    self.assertIn(quick["unscheduled_tasks"], range(1, quick["tasks"]))
                     self.assertIn(quick["scanned_arcs"], range(700, plain["arcs"] // 2))
 
 

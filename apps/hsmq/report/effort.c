@@ -11,6 +11,7 @@ void effort_add(effort *total, const hsmq_kernel_stats *run, uint64_t reached, u
     total->remote_batches += run->scheduler->remote_batches;
     total->remote_bytes += run->scheduler->remote_bytes;
     total->scanned_arcs += run->scanned_arcs;
+    total->unscheduled_tasks += run->unscheduled_tasks;
     total->reached += reached;
     total->needed += needed;
 }
@@ -38,6 +39,7 @@ void effort_report(const effort *total, report *facts)
     double increase = effort_increase(total);
     report_count(facts, "tasks", total->tasks);
     report_count(facts, "stale_tasks", total->stale_tasks);
+    report_count(facts, "unscheduled_tasks", total->unscheduled_tasks);
     report_count(facts, "steals", total->steals);
     report_count(facts, "remote_tasks", total->remote_tasks);
     report_count(facts, "remote_batches", total->remote_batches);

@@ -9,7 +9,7 @@
 /* All members are counts, so that two add up word by word. */
 typedef struct effort {
     uint64_t tasks, stale_tasks, steals, remote_tasks, remote_batches, remote_bytes;
-    uint64_t scanned_arcs;
+    uint64_t scanned_arcs, unscheduled_tasks;
     uint64_t reached; /* vertices that got a distance */
     uint64_t needed;  /* tasks of a serial exact run; 0 where that is not known */
 } effort;

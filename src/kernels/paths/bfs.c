@@ -146,6 +146,7 @@ hsmq_status hsmq_bfs_run(hsmq_paths *search, hsmq_error *error)
         if (arcs * BOTTOM_UP_SHARE > unvisited_arcs + search->share.total_vertices) {
             peaked = true;
             search->stats.tasks += vertices;
+            search->work.unscheduled_tasks += vertices;
             status = go_bottom_up(&step, error);
         } else if (peaked || vertices == 0 || depth >= MOST_LEVELS) {
             return go_top_down(&step, too_far(hops), error);

@@ -240,6 +240,7 @@ hsmq_status hsmq_paths_search_all(hsmq_paths *search, hsmq_error *error)
 static hsmq_status search_from_sources(hsmq_paths *search, hsmq_error *error)
 {
     search->stats = (hsmq_stats){0};
+    search->work.unscheduled_tasks = 0;
     account *own;
     for (int i = 0; (own = hsmq_pool_worker_state(search->pool, i)); i++)
         *own = (account){0};
