@@ -45,7 +45,9 @@ HSMQ_API const hsmq_model_arrays *hsmq_model_get_arrays(const hsmq_model *model)
 
 typedef struct hsmq_bp hsmq_bp;
 
-/* A model without loops always converges, and heeds only the tolerance. */
+/* A model without loops always converges, and heeds only the tolerance. With a damping of 0, a
+ * factor that does not settle takes on more and more. With a max_sweeps of 0, a run that does not
+ * converge starts again in synchronous rounds. */
 typedef struct hsmq_bp_options {
     size_t size;         /* sizeof(hsmq_bp_options) */
     double tolerance;    /* no smaller change of a message is sent; below 1, and 1e-9 by default */

@@ -29,6 +29,16 @@ def loopy_model(seed):
     return " ".join(map(str, words))
 
 
+def frustrated_model():
+    """Two triangles whose couplings disagree. Undamped updates in order of residual oscillate."""
+    biases = ((3, 6), (3, 3), (5, 5), (2, 5))
+    couplings = {(0, 1): 6, (0, 3): 1 / 45, (1, 2): 22, (1, 3): 55, (2, 3): 1 / 48}
+    words = ["MARKOV 4 2 2 2 2 9", *(f"1 {v}" for v in range(4)),
+             *(f"2 {a} {b}" for a, b in couplings), *(f"2 {a} {b}" for a, b in biases),
+             *(f"4 {same} 1 1 {same}" for same in couplings.values())]
+    return " ".join(words)
+
+
 class Command(Case):
     def solve(self, model, *options, **launch):
         out = self.directory / "out.MAR"
@@ -46,6 +56,16 @@ class Command(Case):
     def test_loops_with_evidence_and_zeros(self):
         model, evidence = self.write("m.uai", loopy_model(1)), self.write("e", "2 3 1 17 0")
         self.assert_same_fixed_point(model, evidence, plain_bp.solve(model, evidence))
+
+    def test_a_model_that_oscillates_is_damped_unasked(self):
+        model, evidence = self.write("m.uai", frustrated_model()), self.write("e", "0")
+        result, _ = self.solve(model, "--damping", 1e-12, "--max-sweeps", 2000, threads=1)
+        self.assertFalse(result.report["converged"])
+        oracle = plain_bp.solve(model, damping=0.5)
+        self.assert_same_fixed_point(model, evidence, oracle)
+        for options, ranks in ((("--max-sweeps", 10000), 1), ((), 4)):  # the first cure, and the second
+            result, found = self.solve(model, *options, "--verify", ranks=ranks, threads=1)
+            self.assertLess(max(plain_bp.errors(found, oracle.marginals)), 1e-6, result)
 
     def test_more_ranks_than_variables_and_a_compressed_model(self):
         model = self.directory / "m.uai.gz"

@@ -4,7 +4,10 @@
  * changed by more than the tolerance. The receiver adds each change to its residual, and the node
  * with the most residual per edge runs first. When no task is left, the messages are a fixed point.
  *
- * Each node belongs to one rank, and messages for another rank's nodes travel as tasks too. */
+ * Each node belongs to one rank, and messages for another rank's nodes travel as tasks too.
+ *
+ * A factor that keeps changing damps its messages. Late ones from other ranks can defeat that, so a
+ * run that does not converge starts again in synchronous rounds, in which none is late. */
 #include "state.h"
 
 #include <math.h>
@@ -17,6 +20,30 @@
 /* A residual counts for less by this power of its node's updates. Otherwise a loop that oscillates
  * would run on and on, ahead of the news from elsewhere that could settle it. */
 #define FATIGUE 4
+
+/* Most factors settle within so many updates, and are not slowed by damping. */
+#define UNDAMPED_UPDATES 100
+#define FIRST_DAMPING 0.5
+
+/* Unless the user sets it, a step then halves as the updates grow fourfold. */
+static double factor_damping(const hsmq_bp *solver, uint32_t updates)
+{
+    if (solver->options.damping > 0 || !solver->network.has_loops)
+        return solver->options.damping;
+    if (solver->turn != ALL_NODES)
+        return FIRST_DAMPING;
+    if (updates <= UNDAMPED_UPDATES)
+        return 0;
+    return 1 - (1 - FIRST_DAMPING) * sqrt((double)UNDAMPED_UPDATES / updates);
+}
+
+static bool may_run(const hsmq_bp *solver, uint32_t node)
+{
+    const node_state *state = &solver->nodes[node];
+    return !state->running && state->updates < solver->options.max_sweeps &&
+           (solver->turn == ALL_NODES ||
+            solver->turn == (node < solver->network.model->variables ? VARIABLES : FACTORS));
+}
 
 static node_state *lock(hsmq_bp *solver, uint32_t node)
 {
@@ -34,7 +61,7 @@ static void unlock(hsmq_worker *worker, hsmq_bp *solver, uint32_t node)
     node_state *state = &solver->nodes[node];
     task next;
     next.update = (update_task){.priority = NOT_QUEUED, .node = node};
-    if (state->residual > 0 && !state->running && state->updates < solver->options.max_sweeps) {
+    if (state->residual > 0 && may_run(solver, node)) {
         /* Whole powers of two, so that a node is not queued again for every small addition. */
         double per_edge = fmin(state->residual / bp_degree(&solver->network, node), 1);
         next.update.priority = (uint64_t)(FATIGUE * ilogb(state->updates + 1.0) - ilogb(per_edge));
@@ -108,7 +135,8 @@ static double propagate(hsmq_worker *worker, hsmq_bp *solver, uint32_t node, uin
     double *in = space->values, *out = in + network->most_values;
     double *spare = out + network->most_values, held_back = 0;
     bool factor = node >= network->model->variables;
-    double damping = factor && bp_degree(network, node) > 1 ? solver->options.damping : 0;
+    bool damped = factor && (bp_degree(network, node) > 1 || solver->turn != ALL_NODES);
+    double damping = damped ? factor_damping(solver, version) : 0;
     if (!factor)
         hsmq_bp_variable_messages(network, node, in, out, spare);
 
@@ -127,7 +155,9 @@ static double propagate(hsmq_worker *worker, hsmq_bp *solver, uint32_t node, uin
         double change = hsmq_bp_change(message, sent, count, network->has_loops && !contested);
         if (change <= solver->options.tolerance)
             continue;
-        if (damping > 0)
+        if (damping > 0 && solver->turn != ALL_NODES)
+            hsmq_bp_mix(message, sent, count, damping);
+        else if (damping > 0)
             hsmq_bp_damp(message, sent, count, damping);
         held_back += damping * change;
         memcpy(sent, message, count * sizeof *sent);
@@ -196,6 +226,40 @@ static void start_nodes(hsmq_worker *worker, size_t begin, size_t end, void *use
     }
 }
 
+static void queue_nodes(hsmq_worker *worker, size_t begin, size_t end, void *user)
+{
+    hsmq_bp *solver = user;
+    for (uint32_t node = (uint32_t)begin; node < end; node++)
+        if (owner(solver, node) == solver->rank)
+            unlock(worker, solver, node);
+}
+
+static hsmq_status run_turn(hsmq_bp *solver, turn whose, hsmq_loop_body *seed, hsmq_error *error)
+{
+    solver->turn = whose;
+    hsmq_pool_for(solver->pool, solver->network.nodes, seed, solver);
+    if (whose != ALL_NODES)
+        solver->turn = NO_NODES; /* so that none runs twice in a turn */
+    hsmq_status status = hsmq_pool_run(solver->pool, error);
+    hsmq_stats_add(&solver->stats, hsmq_pool_stats(solver->pool));
+    return status;
+}
+
+/* A node's neighbours are all of the other kind, so the order within a turn does not matter. */
+static hsmq_status run_in_rounds(hsmq_bp *solver, hsmq_error *error)
+{
+    hsmq_status status = run_turn(solver, VARIABLES, start_nodes, error);
+    for (uint32_t round = 0; status == HSMQ_OK && round < solver->options.max_sweeps; round++) {
+        uint64_t tasks = solver->stats.tasks;
+        status = run_turn(solver, FACTORS, queue_nodes, error);
+        if (status == HSMQ_OK)
+            status = run_turn(solver, VARIABLES, queue_nodes, error);
+        if (solver->stats.tasks == tasks)
+            break;
+    }
+    return status;
+}
+
 static hsmq_status sum_up(hsmq_bp *solver, hsmq_error *error)
 {
     uint64_t updates = 0, unsettled = 0;
@@ -214,7 +278,7 @@ static hsmq_status sum_up(hsmq_bp *solver, hsmq_error *error)
     hsmq_status status = hsmq_reduce(solver->context, HSMQ_SUM, sums, 2, error);
     if (status == HSMQ_OK)
         status = hsmq_reduce_doubles(solver->context, HSMQ_MAX, &residual, 1, error);
-    solver->result = (hsmq_bp_result){.updates = sums[0],
+    solver->result = (hsmq_bp_result){.updates = solver->result.updates + sums[0],
                                       .unsettled = sums[1],
                                       .residual = residual,
                                       .max_sweeps = solver->options.max_sweeps,
@@ -224,10 +288,16 @@ static hsmq_status sum_up(hsmq_bp *solver, hsmq_error *error)
 
 hsmq_status hsmq_bp_run(hsmq_bp *solver, hsmq_error *error)
 {
-    hsmq_pool_for(solver->pool, solver->network.nodes, start_nodes, solver);
-    hsmq_status status = hsmq_pool_run(solver->pool, error);
+    solver->stats = (hsmq_stats){0};
+    solver->result.updates = 0;
+    hsmq_status status = run_turn(solver, ALL_NODES, start_nodes, error);
     if (status == HSMQ_OK)
         status = sum_up(solver, error);
+    if (status == HSMQ_OK && solver->result.unsettled && solver->may_restart) {
+        status = run_in_rounds(solver, error);
+        if (status == HSMQ_OK)
+            status = sum_up(solver, error);
+    }
     solver->solved = status == HSMQ_OK;
     return status;
 }

@@ -215,6 +215,26 @@ bool hsmq_bp_belief(const bp_network *network, uint32_t variable, const double *
     return true;
 }
 
+static double log_of_sum(const double *message, size_t count)
+{
+    double sum = 0;
+    for (size_t i = 0; i < count; i++)
+        sum += exp(message[i]);
+    return log(sum);
+}
+
+void hsmq_bp_mix(double *message, const double *old, size_t count, double damping)
+{
+    double new_share = log(1 - damping) - log_of_sum(message, count);
+    double old_share = log(damping) - log_of_sum(old, count);
+    for (size_t i = 0; i < count; i++)
+        if (message[i] > -INFINITY && old[i] > -INFINITY) {
+            double a = message[i] + new_share, b = old[i] + old_share;
+            message[i] = fmax(a, b) + log1p(exp(-fabs(a - b)));
+        }
+    normalise(message, count);
+}
+
 void hsmq_bp_damp(double *message, const double *old, size_t count, double damping)
 {
     for (size_t i = 0; i < count; i++)

@@ -60,6 +60,9 @@ bool hsmq_bp_belief(const bp_network *network, uint32_t variable, const double *
 /* Moves `message` back towards `old`, by the share `damping` of the way. */
 void hsmq_bp_damp(double *message, const double *old, size_t count, double damping);
 
+/* Likewise, but by the mean of the probabilities rather than of their logarithms. */
+void hsmq_bp_mix(double *message, const double *old, size_t count, double damping);
+
 /* How far two messages differ, from 0 to 1. Each value counts in proportion to itself, because
  * evidence elsewhere can make a tiny one decisive. But loops can shrink a value for ever, so there
  * one must `ignore_tiny` values, those below 1e-30, unless the edge is contested. */

@@ -51,6 +51,7 @@ hsmq_status hsmq_bp_create(hsmq_context *context, const hsmq_model *model,
     *solver = NULL;
     hsmq_bp_options options;
     hsmq_status status = read_options(context, &options, sizeof options, given, error);
+    bool limited = status == HSMQ_OK && options.max_sweeps > 0;
     if (status == HSMQ_OK)
         status = hsmq_agree(context, complete_options(&options, error), error);
     if (status != HSMQ_OK)
@@ -73,7 +74,8 @@ hsmq_status hsmq_bp_create(hsmq_context *context, const hsmq_model *model,
         hsmq_bp_destroy(made);
         return status;
     }
-    made->work.scheduler = hsmq_pool_stats(made->pool);
+    made->may_restart = !limited;
+    made->work.scheduler = &made->stats;
     *solver = made;
     return HSMQ_OK;
 }

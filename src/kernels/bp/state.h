@@ -37,6 +37,15 @@ typedef struct node_state {
     uint64_t queued; /* the priority of its task; any other task for it is stale */
 } node_state;
 
+/* Which nodes may be queued. Synchronous belief propagation has factors and variables take turns.
+ */
+typedef enum turn {
+    ALL_NODES,
+    FACTORS,
+    VARIABLES,
+    NO_NODES
+} turn;
+
 typedef struct workspace {
     uint64_t updates;
     double values[]; /* three times the network's most_values */
@@ -50,12 +59,15 @@ struct hsmq_bp {
     int rank, ranks;
     uint32_t block; /* variables per rank */
     size_t task_size;
+    bool may_restart; /* in rounds; a limit that the user sets is on all updates */
+    turn turn;
     node_state *nodes;
     double *received, *sent; /* by value; only the worker that updates a node touches its `sent` */
     uint32_t *versions;      /* of `received` */
 
     bool solved;
     hsmq_bp_result result;
+    hsmq_stats stats; /* of all runs of the pool */
     hsmq_kernel_stats work;
 };
 
