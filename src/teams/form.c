@@ -154,6 +154,25 @@ static hsmq_status form(hsmq_teams *teams, hsmq_graph *graph, hsmq_error *error)
     return teams->options.start ? hsmq_teams_step(teams, start_team, teams, error) : HSMQ_OK;
 }
 
+static void disband(hsmq_teams *teams)
+{
+    if (!teams)
+        return;
+    hsmq_team_destroy(teams->leaders);
+    unsigned count = teams->own ? teams->own_count : 0;
+    for (unsigned i = 0; i < count; i++)
+        if (teams->options.stop && teams->own[i].state)
+            teams->options.stop(teams->own[i].state, teams->options.user);
+    hsmq_graph_destroy(teams->copy);
+    for (unsigned i = 0; i < count; i++) {
+        if (teams->own[i].context != teams->context)
+            hsmq_context_destroy(teams->own[i].context);
+        free(teams->own[i].state);
+    }
+    free(teams->own);
+    free(teams);
+}
+
 hsmq_status hsmq_teams_create(hsmq_context *context, hsmq_graph *graph,
                               const hsmq_teams_options *given, hsmq_teams **created,
                               hsmq_error *error)
@@ -174,7 +193,7 @@ hsmq_status hsmq_teams_create(hsmq_context *context, hsmq_graph *graph,
     if (!status)
         status = form(teams, graph, error);
     if (status)
-        hsmq_teams_destroy(teams);
+        disband(teams);
     else
         *created = teams;
     return status;
@@ -182,21 +201,8 @@ hsmq_status hsmq_teams_create(hsmq_context *context, hsmq_graph *graph,
 
 void hsmq_teams_destroy(hsmq_teams *teams)
 {
-    if (!teams || hsmq_refused_in_run(teams->context, __func__))
-        return;
-    hsmq_team_destroy(teams->leaders);
-    unsigned count = teams->own ? teams->own_count : 0;
-    for (unsigned i = 0; i < count; i++)
-        if (teams->options.stop && teams->own[i].state)
-            teams->options.stop(teams->own[i].state, teams->options.user);
-    hsmq_graph_destroy(teams->copy);
-    for (unsigned i = 0; i < count; i++) {
-        if (teams->own[i].context != teams->context)
-            hsmq_context_destroy(teams->own[i].context);
-        free(teams->own[i].state);
-    }
-    free(teams->own);
-    free(teams);
+    if (teams && !hsmq_refused_in_run(teams->context, __func__))
+        disband(teams);
 }
 
 uint64_t hsmq_teams_count(const hsmq_teams *teams)

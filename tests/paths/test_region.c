@@ -136,7 +136,7 @@ static void try_seed(hsmq_context *context, uint64_t seed)
     hsmq_paths *search;
     assert_int_equal(hsmq_paths_create(context, graph, options, &search, NULL), HSMQ_OK);
     for (int query = 0; query < 4; query++) {
-        hsmq_number sources[MOST_LISTED];
+        hsmq_number sources[MOST_LISTED] = {0};
         size_t count = draw_list(&input, sources, &random);
         assert_int_equal(count > 1 ? hsmq_paths_run_nearest(search, sources, count, NULL)
                                    : hsmq_paths_run(search, sources[0], NULL),

@@ -162,7 +162,8 @@ hsmq_status hsmq_graph_write_values(const hsmq_graph *graph, const hsmq_vertex_v
             status = bring_to_slices(graph, &slice, given[i], &sliced[i], error);
         table.namers[i].others = graph->rows.numbers ? sliced[i] : given[i];
         if (!status && present[i])
-            status = fetch_other_ids(graph, &table.namers[i], slice.count, error);
+            status = fetch_other_ids(graph, &table.namers[i],
+                                     table.namers[i].others ? slice.count : 0, error);
     }
     if (!status)
         status = hsmq_print_lines(graph->context, slice.count, print_values, &table, output, error);

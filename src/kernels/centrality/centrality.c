@@ -149,7 +149,8 @@ static hsmq_status send_sums(const hsmq_centrality *solver, hsmq_array *shares, 
             own.count += team->counts[v];
             own.sum += team->sums[v];
         }
-        hsmq_array_append(shares, &own, own.count || own.sum, sizeof own);
+        if (own.count || own.sum)
+            hsmq_array_append(shares, &own, 1, sizeof own);
     }
     free(numbers);
     free(homes);
