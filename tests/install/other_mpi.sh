@@ -29,8 +29,8 @@ openmpi | mpich)
 debian-mpich)
     need mpicc.mpich
     choice=-DMPI_EXECUTABLE_SUFFIX=.mpich library=libmpich
-    # Among 4 TCP hosts its own MPI_Finalize often hangs, after any program.
-    left_out=(-E rig_4_hosts)
+    # Between TCP hosts its own MPI_Finalize often hangs, after any program.
+    left_out=(-E 'rig_|absence_(tcp|ucx)')
     ;;
 *) fail "choose openmpi, mpich or debian-mpich" ;;
 esac

@@ -92,7 +92,7 @@ SPECIALISED void pull_as(const hsmq_paths *search, hsmq_worker *worker, size_t b
         size_t count = 0;
         for (; next < end && count < SEEKERS; next++) {
             seekers[count] = next;
-            count += (label_of(labels, next, form) >= cutoff) & (degree_of(&graph, next) > 0);
+            count += (int)(label_of(labels, next, form) >= cutoff) & (degree_of(&graph, next) > 0);
         }
         for (size_t i = 0; i < count; i++)
             prefetch_arc(&graph, form.weights, graph.first_arc[seekers[i]]);
