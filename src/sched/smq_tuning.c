@@ -11,6 +11,7 @@ enum {
         512, /* tasks on offer wait out of order, so only a very long queue offers more */
     STEAL_PROB_RANGE = 32, /* more stealing than so many times the least saves no more work */
     MOST_BEGGED_PORTIONS = 32,
+    MOST_CROWDING = 4,
     SEVERAL_WORKERS = 4,
     MANY_WORKERS = 16
 };
@@ -95,7 +96,9 @@ bool hsmq_smq_may_thin(const hsmq_sched_config *config)
 hsmq_smq_tuning hsmq_smq_thinned(hsmq_smq_tuning tuning, const hsmq_sched_config *config,
                                  double waste)
 {
-    bool wasteful = waste > TOLERATED_WASTE;
+    /* The more workers share the frontier, the more waste their batches are worth. */
+    double crowding = (double)running(config) / MANY_WORKERS;
+    bool wasteful = waste > TOLERATED_WASTE * HSMQ_MIN_OF(HSMQ_MAX_OF(crowding, 1), MOST_CROWDING);
     tuning.portions = tuning.begged_portions = wasteful ? 4 : 2;
     if (waste != HSMQ_UNKNOWN_WASTE) {
         tuning.steal_prob = HSMQ_MIN_OF(tuning.steal_prob, wasteful ? 1.0 : 0.5);
