@@ -13,13 +13,13 @@ enum {
 };
 
 /* One worker's call. */
-typedef struct visit {
+typedef struct turn_call {
     hsmq_exchange *exchange;
     hsmq_exchange_worker *worker;
     hsmq_role role;
     uint64_t now;
     bool polls[HSMQ_CHANNELS];
-} visit;
+} turn_call;
 
 bool hsmq_exchange_post(hsmq_exchange *exchange, unsigned worker, const uint64_t *records,
                         size_t count)
@@ -84,7 +84,7 @@ static bool is_over(const hsmq_exchange *exchange)
     return atomic_load_explicit(&exchange->over, memory_order_relaxed);
 }
 
-static void speak_for_rank(const visit *call)
+static void speak_for_rank(const turn_call *call)
 {
     hsmq_exchange *exchange = call->exchange;
     const hsmq_exchange_client *client = &exchange->config.client;
@@ -101,7 +101,7 @@ static void speak_for_rank(const visit *call)
 }
 
 /* Returns whether a wave ended. */
-static bool call_mpi(const visit *call)
+static bool call_mpi(const turn_call *call)
 {
     hsmq_exchange *exchange = call->exchange;
     const hsmq_exchange_client *client = &exchange->config.client;
@@ -122,7 +122,7 @@ static bool call_mpi(const visit *call)
     return ended;
 }
 
-static bool take_turn(const visit *call)
+static bool take_turn(const turn_call *call)
 {
     hsmq_exchange *exchange = call->exchange;
     if (!hsmq_try_lock(&exchange->turn))
@@ -138,7 +138,7 @@ static bool take_turn(const visit *call)
 }
 
 /* The workers take it in turns without a word, each at so many times the rank's interval. */
-static bool poll_due(const visit *call, int kind)
+static bool poll_due(const turn_call *call, int kind)
 {
     const hsmq_exchange *exchange = call->exchange;
     hsmq_exchange_worker *worker = call->worker;
@@ -155,7 +155,7 @@ static bool poll_due(const visit *call, int kind)
     return true;
 }
 
-static bool read_links(const visit *call, int kind)
+static bool read_links(const turn_call *call, int kind)
 {
     hsmq_exchange *exchange = call->exchange;
     hsmq_channel *channel = &exchange->network.channels[kind];
@@ -169,13 +169,13 @@ static bool read_links(const visit *call, int kind)
     return moved;
 }
 
-static bool has_cargo(const visit *call)
+static bool has_cargo(const turn_call *call)
 {
     const hsmq_channel *far = &call->exchange->network.channels[HSMQ_FAR];
     return call->worker->may_call_mpi && hsmq_hint_read(&far->has_cargo);
 }
 
-static bool talk(visit *call)
+static bool talk(turn_call *call)
 {
     hsmq_outboxes *outboxes = &call->worker->outboxes;
     bool waits = call->role != HSMQ_ROLE_BUSY;
@@ -201,7 +201,7 @@ static bool talk(visit *call)
 }
 
 /* A chance that the user has set applies to every batch. */
-static void plan_skips(const visit *call)
+static void plan_skips(const turn_call *call)
 {
     hsmq_exchange_worker *worker = call->worker;
     uint64_t elapsed = call->now - worker->outboxes.now;
@@ -213,22 +213,22 @@ static void plan_skips(const visit *call)
     worker->skips_left = worker->skips;
 }
 
-hsmq_turn_result hsmq_exchange_turn(hsmq_exchange *exchange, unsigned index, hsmq_role role)
+hsmq_turn_result hsmq_exchange_turn(hsmq_exchange *exchange, unsigned worker, hsmq_role role)
 {
-    hsmq_exchange_worker *worker = &exchange->workers[index];
-    if (worker->skips_left > 0 && role == HSMQ_ROLE_BUSY && worker->outboxes.deadline != 0) {
-        worker->skips_left--;
+    hsmq_exchange_worker *own = &exchange->workers[worker];
+    if (own->skips_left > 0 && role == HSMQ_ROLE_BUSY && own->outboxes.deadline != 0) {
+        own->skips_left--;
         return HSMQ_TURN_QUIET;
     }
-    visit call = {
-        .exchange = exchange, .worker = worker, .role = role, .now = hsmq_clock_nanoseconds()};
+    turn_call call = {
+        .exchange = exchange, .worker = own, .role = role, .now = hsmq_clock_nanoseconds()};
     plan_skips(&call);
     if (hsmq_exchange_drops(exchange))
-        hsmq_exchange_count(&worker->received, hsmq_outboxes_drop(&worker->outboxes));
+        hsmq_exchange_count(&own->received, hsmq_outboxes_drop(&own->outboxes));
     bool moved = talk(&call);
     if (is_over(exchange))
         return HSMQ_TURN_OVER;
-    if (worker->outboxes.congested)
+    if (own->outboxes.congested)
         return moved ? HSMQ_TURN_DRAINING : HSMQ_TURN_CONGESTED;
     return moved ? HSMQ_TURN_ACTIVE : HSMQ_TURN_QUIET;
 }

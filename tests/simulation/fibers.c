@@ -159,8 +159,8 @@ static void resume_earliest(void)
          hsmq_heap_queue.pop(world.agenda, words, 1);) {
         memcpy(&next, words, sizeof next);
         double time = hsmq_priority_to_double(next.time);
-        fiber *woken = next.event ? NULL : next.argument;
-        if (!woken) {
+        fiber *woken = next.argument;
+        if (next.event) {
             current = (running){.now = time, .horizon = INFINITY};
             next.event(next.argument);
         } else if (next.alarm == woken->alarm) {

@@ -118,7 +118,8 @@ static int match(request *ours, int target)
     *link = theirs ? theirs->next : ours;
     if (theirs) {
         const request *send = ours->given ? ours : theirs, *receive = ours->given ? theirs : ours;
-        memcpy(receive->result, send->given, send->bytes);
+        if (send->given)
+            memcpy(receive->result, send->given, send->bytes);
         ours->completes = theirs->completes =
             fiber_now() + net->latency + (double)send->bytes / net->bytes_per_nanosecond;
     }
