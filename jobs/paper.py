@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any, Iterable, NamedTuple
 
 import paper_figures
-from paper_tables import by_workload, fastest, on_most_workers, read_points
+from paper_tables import Point, by_workload, fastest, on_most_workers, read_points
 from study import doublings
 
 HSMQ = os.environ.get("HSMQ", Path(__file__).resolve().parents[1] / "build" / "hsmq")
@@ -22,13 +22,13 @@ HSMQ = os.environ.get("HSMQ", Path(__file__).resolve().parents[1] / "build" / "h
 TUNING_GRIDS = (
     "--scheduler smq-heap,mq --steal-prob 1,1/4,1/16,1/64 --steal-size 1,4,16,64,512",
     "--scheduler smq-skiplist --steal-prob 1/4,1/64 --steal-size 1,16,512",
-    "--scheduler obim --delta 0,3,6,9,12,15 --chunk-size 16,64,256",
+    "--scheduler obim,pmod --delta 0,3,6,9,12,15 --chunk-size 16,64,256",
     "--scheduler mq --insert-batch 8,128 --delete-batch 8,128",
     "--scheduler mq --insert-batch 8,128 --delete-switch 1/8,1/128",
     "--scheduler mq --insert-switch 1/8,1/128 --delete-batch 8,128",
     "--scheduler mq --insert-switch 1/8,1/128 --delete-switch 1/8,1/128",
 )
-TUNED = ("smq-heap", "smq-skiplist", "mq", "obim")
+TUNED = ("smq-heap", "smq-skiplist", "mq", "obim", "pmod")
 NUMA_GRID = "--scheduler mq,smq-heap --numa-k 1,4,16,64,256,1024"
 
 
@@ -38,7 +38,7 @@ class Workload(NamedTuple):
     options: tuple[object, ...]
 
     def words(self) -> list[object]:
-        return [self.graph, "--app", self.app, *self.options]
+        return [self.graph, "--app", self.app, "--scheduler-only", *self.options]
 
 
 def hsmq(*arguments: object) -> Any:
@@ -107,6 +107,12 @@ def compare(job: Workload, tuned: list[str], threads: int, trials: int, table: P
             sweep(job, grid, doublings(threads), trials_so_far, table)
 
 
+def spans_nodes(threads: int) -> bool:
+    """Whether the workers can be on several NUMA nodes. On one, K changes nothing."""
+    nodes = hsmq("doctor")["hosts"][0]["ranks"][0]["numa_nodes"]
+    return threads > 1 and any(mark in nodes for mark in ",-")
+
+
 def measure_ranks(rounds: int, table: Path) -> None:
     """Rare steals take long to settle; large batches are slow to run and settle at once."""
     by_p = hsmq("rank-error", "--steal-prob", "1,1/4,1/16,0", "--rounds", rounds)
@@ -117,14 +123,18 @@ def measure_ranks(rounds: int, table: Path) -> None:
     table.write_text("".join(",".join(line) + "\n" for line in lines))
 
 
+def cell(point: Point, base: Point) -> str:
+    return (f"{base.seconds / point.seconds:.2f} [{base.seconds / point.slowest:.2f}-"
+            f"{base.seconds / point.quickest:.2f}] ({point.work_increase:.2f})")
+
+
 def ratios(table: Path) -> str:
     """A Markdown table of speedups over mq, with the work increase, on the most workers."""
     columns = {workload: {point.variant: point for point in on_most_workers(points)}
                for workload, points in by_workload(read_points(table)).items()}
     lines = [["scheduler", *columns], ["---"] * (len(columns) + 1)]
     for variant in next(iter(columns.values())):
-        lines.append([variant, *(f"{column['mq'].seconds / column[variant].seconds:.2f} "
-                                 f"({column[variant].work_increase:.2f})"
+        lines.append([variant, *(cell(column[variant], column["mq"])
                                  for column in columns.values())])
     return "".join(f"| {' | '.join(line)} |\n" for line in lines)
 
@@ -157,13 +167,16 @@ def main() -> None:
     directory = given.directory
     directory.mkdir(parents=True, exist_ok=True)
     tables = {name: directory / f"{name}.csv" for name in paper_figures.FIGURES}
+    if not spans_nodes(given.threads):
+        print("The workers share one NUMA node, so K is not varied.", file=sys.stderr)
+        del tables["numa"]
     workloads = choose_workloads(given)
     tuning_trials = (given.trials + 1) // 2
     for job in workloads:
         print(f"{job.app} on {job.graph}", file=sys.stderr)
         tuned = tune(job, given.threads, tuning_trials, tables["stealing"])
         compare(job, tuned, given.threads, given.trials, tables["scaling"])
-        if job.app == "sssp":
+        if job.app == "sssp" and "numa" in tables:
             sweep(job, NUMA_GRID, [given.threads], tuning_trials, tables["numa"])
     if not tables["ranks"].exists():
         measure_ranks(given.rounds, tables["ranks"])
@@ -171,7 +184,7 @@ def main() -> None:
         paper_figures.draw(name, table, table.with_suffix(".png"))
     summary = ratios(tables["scaling"])
     (directory / "ratios.md").write_text(summary)
-    print(f"Speedup over mq (and work increase) on {given.threads} threads:\n\n{summary}")
+    print(f"Speedup over mq [its range] (work increase) on {given.threads} threads:\n\n{summary}")
     print(f"The tables and figures are in {directory}")
 
 

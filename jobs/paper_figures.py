@@ -40,7 +40,8 @@ def doubling_axis(axes: Any, values: Iterable[float], label: str) -> None:
 
 def draw_curves(groups: dict[str, list[Point]], x_of: Callable[[Point], float], x_label: str,
                 name_of: Callable[[Point], str]) -> Any:
-    """Speedup above work increase. Of several settings at one place, the fastest is drawn."""
+    """Speedup above work increase. Of several settings at one place, the fastest is drawn. Bars
+    span its trials."""
     figure, grid = panels(len(groups))
     legend = {}
     for (workload, points), above, below in zip(groups.items(), *grid):
@@ -55,6 +56,8 @@ def draw_curves(groups: dict[str, list[Point]], x_of: Callable[[Point], float], 
             style = {"color": f"C{index}", "marker": MARKERS[index], "markersize": 4,
                      "linestyle": "--" if name.endswith("tuned") else "-"}
             legend[name], = above.plot(xs, [base.seconds / p.seconds for p in best], **style)
+            above.vlines(xs, [base.seconds / p.slowest for p in best],
+                         [base.seconds / p.quickest for p in best], color=style["color"], alpha=0.5)
             below.plot(xs, [p.work_increase for p in best], **style)
         above.set_title(workload, fontsize=9)
         above.set(ylabel=f"speedup over {base.workers}-worker {base.scheduler}", ylim=(0, None))

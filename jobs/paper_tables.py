@@ -15,6 +15,8 @@ class Point(NamedTuple):
     knobs: dict[str, str]  # those that were set
     seconds: float
     work_increase: float
+    quickest: float  # of the trials, in seconds
+    slowest: float
 
     @property
     def variant(self) -> str:
@@ -43,7 +45,9 @@ def read_points(path: Path) -> list[Point]:
             trials[names[query], row["scheduler"], workers, knobs].append(row)
     return [Point(workload, scheduler, workers, dict(knobs),
                   statistics.median(float(row["seconds"]) for row in rows),
-                  statistics.median(float(row["work_increase"] or math.nan) for row in rows))
+                  statistics.median(float(row["work_increase"] or math.nan) for row in rows),
+                  min(float(row["seconds"]) for row in rows),
+                  max(float(row["seconds"]) for row in rows))
             for (workload, scheduler, workers, knobs), rows in trials.items()]
 
 

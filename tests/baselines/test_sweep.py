@@ -138,11 +138,14 @@ class Paper(Case):
                                "--scale", "8", "--threads", "2", "--trials", "1", "--rounds", "8"],
                               capture_output=True, text=True, timeout=2 * TIMEOUT)
         self.assertEqual(done.returncode, 0, done.stderr)
-        for figure in ("scaling", "stealing", "numa", "ranks"):
+        one_node = len(list(Path("/sys/devices/system/node").glob("node[0-9]*"))) < 2
+        self.assertFalse(one_node and list(self.directory.glob("numa.*")))
+        for figure in ("scaling", "stealing", "ranks"):
             self.assertEqual((self.directory / f"{figure}.png").read_bytes()[1:4], b"PNG")
         rows = {cells[0]: cells[1:] for line in done.stdout.splitlines() if line.startswith("|")
                 for cells in [line.strip("| ").split(" | ")]}
-        self.assertLessEqual({*SCHEDULERS, "smq-heap tuned", "mq tuned", "obim tuned"}, set(rows))
+        self.assertLessEqual({*SCHEDULERS, "smq-heap tuned", "mq tuned", "obim tuned",
+                              "pmod tuned"}, set(rows))
         self.assertEqual([cell.split()[0] for cell in rows["mq"]], ["1.00"] * 6)
 
 
