@@ -64,9 +64,10 @@ static void branch(hsmq_worker *worker, const void *tasks, size_t count, void *u
         node child = {.value = parent->value, .room = parent->room, .next = parent->next + 1};
         offer(worker, sack, child);
         if (decided.weight <= child.room) {
+            child.priority = parent->priority; /* whose promise counted on this item */
             child.value += decided.value;
             child.room -= decided.weight;
-            offer(worker, sack, child);
+            hsmq_push_movable(worker, &child, sizeof child);
         }
     }
     hsmq_report(worker, pruned, 0);
@@ -130,9 +131,8 @@ static hsmq_status solve(hsmq_context *context, knapsack *sack, hsmq_error *erro
     if (status != HSMQ_OK)
         return status;
 
-    node root = {.room = sack->capacity};
-    if (hsmq_rank(context) == 0 && sack->count > 0)
-        hsmq_push_movable(hsmq_pool_seeder(pool), &root, sizeof root);
+    if (hsmq_rank(context) == 0)
+        offer(hsmq_pool_seeder(pool), sack, (node){.room = sack->capacity});
     status = hsmq_pool_run(pool, error);
 
     const hsmq_stats *stats = hsmq_pool_stats(pool);

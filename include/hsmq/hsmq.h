@@ -203,6 +203,13 @@ inline HSMQ_API void hsmq_push_movable(hsmq_worker *worker, const void *task, si
     hsmq_lane_append(worker, HSMQ_LANE_MOVABLE, 0, task, size);
 }
 
+#define HSMQ_ANY_RANK (-1)
+
+/* Pushes an array of tasks, each of `size` bytes, to a rank, or as movable ones to HSMQ_ANY_RANK.
+ * For languages in which a call for each task costs too much. */
+HSMQ_API void hsmq_push_many(hsmq_worker *worker, int rank, const void *tasks, size_t count,
+                             size_t size);
+
 /* Priorities in the order of the signed integers or the doubles that they stand for, and back.
  * Any thread. */
 static inline uint64_t hsmq_priority_from_int(int64_t value)

@@ -60,6 +60,10 @@ typedef struct hsmq_search_options {
 
     int ties;  /* one of hsmq_ties */
     int prune; /* nonzero: a task whose priority has reached the bound is dropped, and not run */
+
+    /* Nonzero: the handler gets batches of up to so many tasks, however long they take it. For one
+     * whose every call is costly, as from another language. At most 65,536. */
+    size_t batch;
 } hsmq_search_options;
 
 /* Collective. As hsmq_pool_create, but the scheduler is always the SMQ; `search` may be NULL.

@@ -20,7 +20,7 @@ Array = NDArray[Any]
 LOG_WARNING, LOG_NOTE = range(2)
 WEIGHT_UNIT, WEIGHT_I64, WEIGHT_F64 = 0, 4, 5
 CLOSENESS, BETWEENNESS = range(2)
-ALL_RANKS = -1
+ALL_RANKS = ANY_RANK = -1
 
 _EXCEPTIONS: dict[int, type[BaseException]] = {
     ERROR_USAGE: ValueError, ERROR_INPUT: ValueError, ERROR_MEMORY: MemoryError,
@@ -34,6 +34,11 @@ Logger = CFUNCTYPE(None, c_int, c_char_p, c_void_p)
 TeamStart = CFUNCTYPE(c_int, c_void_p, c_void_p, c_void_p, c_void_p, c_void_p)
 TeamStop = CFUNCTYPE(None, c_void_p, c_void_p)
 TeamAnswer = CFUNCTYPE(c_int, c_void_p, c_uint64, c_void_p, c_void_p, c_void_p, c_void_p)
+Handler = CFUNCTYPE(None, c_void_p, c_void_p, c_size_t, c_void_p)
+Checkpoint = CFUNCTYPE(c_int, c_void_p, c_void_p, c_void_p)
+Watcher = CFUNCTYPE(c_bool, c_void_p, c_void_p)
+TaskSink = CFUNCTYPE(None, c_void_p, c_size_t, c_bool, c_void_p)
+TaskOwner = CFUNCTYPE(c_int, c_void_p, c_size_t, c_int, c_int, c_void_p)
 
 
 def address(array: Array | None) -> int | None:
@@ -117,6 +122,21 @@ class TeamsJob(Options):
     _fields_ = [("size", c_size_t), ("first", c_uint64), ("end", c_uint64), ("answer", TeamAnswer)]
 
 
+class PoolOptions(Options):
+    _fields_ = [("size", c_size_t), ("task_size", c_size_t), ("handler", Handler),
+                ("user", c_void_p), ("on_arrival", c_void_p), ("tag_bits", c_uint),
+                ("worker_state_size", c_size_t), ("time_limit", c_double), ("progress", c_void_p),
+                ("progress_interval", c_double)]
+
+
+class SearchOptions(Options):
+    _fields_ = [("size", c_size_t), ("identity", c_uint64), ("checkpoint", Checkpoint),
+                ("checkpoint_interval", c_double), ("gap", c_uint64), ("figures", Watcher),
+                ("task_limit", c_uint64), ("memory_limit", c_size_t),
+                ("spill_directory", c_char_p), ("ties", c_int), ("prune", c_int),
+                ("batch", c_size_t)]
+
+
 _P = c_void_p
 
 # Each function's result and parameters.
@@ -128,6 +148,17 @@ PLAIN: dict[str, list[Any]] = {
     "set_logger": [None, _P, Logger, _P],
     "interrupt": [None, _P],
     "clear_interrupt": [None, _P],
+    "pool_destroy": [None, _P],
+    "pool_seeder": [_P, _P],
+    "push_many": [None, _P, c_int, _P, c_size_t, c_size_t],
+    "bound": [c_uint64, _P],
+    "offer_solution": [c_bool, _P, c_uint64, c_char_p, c_size_t],
+    "stop": [None, _P],
+    "fail": [None, _P, c_char_p],
+    "ending": [c_bool, _P],
+    "search_pause": [None, _P],
+    "search_figures": [_P, _P],
+    "search_solution": [_P, _P, _P, _P],
     "graph_share": [POINTER(Share), _P],
     "astar_get_result": [POINTER(AstarResult), _P],
     "mst_get_result": [POINTER(MstResult), _P],
@@ -142,6 +173,11 @@ FALLIBLE: dict[str, list[Any]] = {
     "set": [_P, c_char_p, c_char_p],
     "agree": [_P, c_int],
     "gather": [_P, c_int, _P, c_size_t, c_size_t, _P, _P],
+    "search_create": [_P, _P, _P, _P],
+    "pool_run": [_P],
+    "search_save": [_P, c_char_p, c_char_p, c_size_t],
+    "search_load": [_P, c_char_p, _P, _P, _P],
+    "search_drain": [_P, TaskSink, _P],
     "graph_load": [_P, c_char_p, _P, _P],
     "graph_from_csr": [_P, _P, _P, _P],
     "graph_ids": [_P, _P, c_size_t, _P],

@@ -53,6 +53,8 @@ static hsmq_status create_schedulers(hsmq_pool *pool, hsmq_error *error)
                                     .nodes = pool->nodes,
                                     .seed = (uint64_t)context->rank * HSMQ_TASK_KINDS + kind,
                                     .knobs = settings->sched};
+        if (pool->whole_batches)
+            config.knobs.batch = (int64_t)pool->search->options.batch;
         if (pool->search)
             status = hsmq_search_create_scheduler(pool, (hsmq_task_kind)kind, &config, error);
         else if (!(pool->schedulers[kind] = pool->sched_ops->create(&config)))
@@ -70,7 +72,7 @@ static void equip(void *argument, unsigned index)
     worker->index = index;
     worker->activity = HSMQ_EVENT_END;
     worker->slice = 1;
-    worker->wary = hsmq_pool_has_company(pool); /* until a task has been timed */
+    worker->wary = hsmq_slow_tasks_run_alone(pool); /* until a task has been timed */
     worker->lone_task = hsmq_alloc(pool->words, sizeof *worker->lone_task);
     worker->work_rate = 1; /* until it is measured, any wait soon lifts the brake */
     hsmq_tally_set(&worker->top, HSMQ_NO_TOP);

@@ -87,6 +87,7 @@ struct hsmq_pool {
     unsigned worker_count;
     unsigned seats; /* workers that run quick tasks at a time; see standby.h */
     bool crowded;
+    bool whole_batches;         /* however slow the handler is */
     bool has_parcels;           /* its tasks are tickets; see queue/parcel.h */
     struct hsmq_search *search; /* NULL for a plain pool */
     hsmq_worker *workers;
@@ -188,10 +189,10 @@ static inline bool hsmq_pool_drops(const hsmq_pool *pool)
     return hsmq_flag(&pool->stopping) && !pool->search;
 }
 
-/* Whether anyone else could run the tasks that a worker holds. */
-static inline bool hsmq_pool_has_company(const hsmq_pool *pool)
+/* It pays only if someone else could run the other tasks that the worker holds. */
+static inline bool hsmq_slow_tasks_run_alone(const hsmq_pool *pool)
 {
-    return pool->worker_count > 1 || pool->context->ranks > 1;
+    return (pool->worker_count > 1 || pool->context->ranks > 1) && !pool->whole_batches;
 }
 
 /* lanes.c: from the inline pushes to the schedulers and the exchange. */

@@ -35,7 +35,7 @@ static void note_speed(hsmq_worker *worker, uint64_t start, size_t count, uint64
     bool limited = pool->deadline != HSMQ_FOREVER;
     worker->slice = count * (limited ? LIMITED_SLICE_NANOSECONDS : SLICE_NANOSECONDS) / spent + 1;
     worker->work_rate = (double)HSMQ_MAX_OF(work, count) / (double)spent;
-    if (spent > count * SLOW_TASK_NANOSECONDS && hsmq_pool_has_company(pool))
+    if (spent > count * SLOW_TASK_NANOSECONDS && hsmq_slow_tasks_run_alone(pool))
         worker->wary = WARY_TASKS;
     else if (worker->wary > 0)
         worker->wary--;
@@ -93,7 +93,8 @@ static void run_batch(hsmq_worker *worker, hsmq_batch batch)
             run_first_alone(worker, batch);
             return;
         }
-        handle(worker, hsmq_batch_split(pool, &batch, worker->slice));
+        handle(worker,
+               hsmq_batch_split(pool, &batch, pool->whole_batches ? batch.count : worker->slice));
         hsmq_lanes_flush(worker);
         worker->in_batch = batch.count > 0;
         hsmq_worker_attend(worker);

@@ -2,7 +2,8 @@ if(NOT TARGET hsmq_cli)
   return()
 endif()
 
-file(GLOB_RECURSE seeds CONFIGURE_DEPENDS seeds/* ../graph/stored/* ../faults/stored/*.resume)
+file(GLOB_RECURSE seeds CONFIGURE_DEPENDS seeds/* ../graph/stored/* ../faults/stored/*.resume
+     ../search/stored/*)
 hsmq_add_test_program(fuzz_replay replay.c targets.c)
 target_link_libraries(fuzz_replay PRIVATE hsmq_commands)
 hsmq_add_test(fuzz_seeds LABELS sanitize COMMAND fuzz_replay ${seeds})

@@ -32,7 +32,7 @@ fuzz() {
         time setarch -R "$fuzzer" --target="$1" --seconds="$seconds" -max_len=2048 -timeout=60 \
             -dict="$root/tests/fuzz/words.dict" -print_final_stats=1 \
             -artifact_prefix="$build/$1-" "$build/corpus/$1" "$root/tests/fuzz/seeds" \
-            "$root/tests/graph/stored" "$root/tests/faults/stored"
+            "$root/tests/graph/stored" "$root/tests/faults/stored" "$root/tests/search/stored"
     } >"$build/$1.log" 2>&1 || verdict="FAILED, see $build/$1.log"
     awk -v target="$1" -v verdict="$verdict" '
         /^runs:|number_of_executed_units/ { runs = $2 }

@@ -8,6 +8,7 @@
 #include "load/find.h"
 #include "resume/journal.h"
 #include "resume/resume_file.h"
+#include "runtime/search/checkpoint.h"
 
 #include <hsmq/queries.h>
 
@@ -341,6 +342,74 @@ static bool read_checkpoint(const char *name, const char *data, size_t size)
     return taken && file.finished > 0;
 }
 
+static void run_nothing(hsmq_worker *worker, const void *tasks, size_t count, void *user)
+{
+    (void)worker, (void)tasks, (void)count, (void)user;
+}
+
+static void count_task(const void *task, size_t size, bool movable, void *count)
+{
+    (void)task, (void)movable;
+    require(size >= sizeof(uint64_t));
+    ++*(uint64_t *)count;
+}
+
+/* The input is a search's manifest or one of its parts. Unless its length is odd, it is sealed anew
+ * and given the other, so that the reader gets past the checksums. */
+static void put_search(const char *data, size_t size, size_t task_size)
+{
+    enum {
+        HEAD_WORDS = 3,
+        LABEL = 1
+    };
+    uint64_t *words = calloc(size / sizeof *words + HEAD_WORDS + 1, sizeof *words);
+    require(words);
+    memcpy(words, data, size);
+    size_t count = HSMQ_MAX_OF(size / sizeof *words, (size_t)HEAD_WORDS) - HEAD_WORDS;
+    bool is_manifest = words[LABEL] == HSMQ_MANIFEST_LABEL;
+    hsmq_sealed part, manifest;
+    hsmq_part_open(&part, directory, 1, 0, true);
+    hsmq_sealed_open(&manifest, directory, HSMQ_MANIFEST, true);
+    hsmq_sealed *given = is_manifest ? &manifest : &part;
+    if (size % 2)
+        require(write(given->file, data, size) == (ssize_t)size);
+    else
+        hsmq_sealed_write(given, words[LABEL], words + HEAD_WORDS, HSMQ_MIN_OF(count, words[0]));
+    const uint64_t sound[] = {1, 200, task_size,    1, 1, HSMQ_NO_BOUND, HSMQ_NO_BOUND,
+                              0, 0,   part.checksum};
+    if (!is_manifest)
+        hsmq_sealed_write(&manifest, HSMQ_MANIFEST_LABEL, sound, HSMQ_COUNT_OF(sound));
+    close(part.file);
+    close(manifest.file);
+    free(words);
+}
+
+static bool read_search(const char *name, const char *data, size_t size)
+{
+    size_t task_size = strcmp(name, "search") == 0 ? 2 * sizeof(uint64_t) : 0, note_size;
+    hsmq_pool_options options = {sizeof options, task_size, .handler = run_nothing};
+    hsmq_search_options search = {sizeof search, .identity = 200};
+    hsmq_pool *pool;
+    hsmq_error error;
+    void *note;
+    put_search(data, size, task_size);
+    require(hsmq_search_create(context, &options, &search, &pool, NULL) == HSMQ_OK);
+    bool taken =
+        accepted(hsmq_search_load(pool, directory, NULL, &note, &note_size, &error), &error);
+    uint64_t queued = hsmq_search_figures(pool)->queued_tasks, drained = 0;
+    require(hsmq_search_drain(pool, count_task, &drained, NULL) == HSMQ_OK);
+    require(drained == queued && taken == (note != NULL) && (taken || queued == 0));
+    free(note);
+    hsmq_pool_destroy(pool);
+    const char *const files[] = {HSMQ_MANIFEST, HSMQ_PART_PREFIX "1-0"};
+    for (size_t i = 0; i < HSMQ_COUNT_OF(files); i++) {
+        char written[sizeof path];
+        (void)snprintf(written, sizeof written, "%s/%s", directory, files[i]);
+        unlink(written);
+    }
+    return queued > 0;
+}
+
 const fuzz_target fuzz_targets[] = {
     {"dimacs", read_format},
     {"edges", read_format},
@@ -368,6 +437,8 @@ const fuzz_target fuzz_targets[] = {
     {"pairs", read_queries},
     {"uai", read_uai},
     {"checkpoint", read_checkpoint},
+    {"search", read_search},
+    {"varying-search", read_search},
     {"any", read_any_file},
     {NULL, NULL},
 };

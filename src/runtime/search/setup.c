@@ -6,6 +6,7 @@
 #include <errno.h>
 
 #define DEFAULT_CHECKPOINT_INTERVAL 600.0
+#define LARGEST_BATCH 65536
 
 static hsmq_status read_options(hsmq_pool *pool, const hsmq_search_options *given,
                                 hsmq_error *error)
@@ -17,6 +18,9 @@ static hsmq_status read_options(hsmq_pool *pool, const hsmq_search_options *give
     if (options->ties < HSMQ_TIES_ANY || options->ties > HSMQ_TIES_NEWEST_FIRST)
         return hsmq_error_set(error, HSMQ_ERROR_USAGE, "ties is %d; it must be one of hsmq_ties",
                               options->ties);
+    if (options->batch > LARGEST_BATCH)
+        return hsmq_error_set(error, HSMQ_ERROR_USAGE, "batch is %zu; it must be at most %d",
+                              options->batch, LARGEST_BATCH);
     if (!(options->checkpoint_interval >= 0))
         return hsmq_error_set(error, HSMQ_ERROR_USAGE,
                               "checkpoint_interval must be 0 or more seconds");
@@ -51,6 +55,7 @@ hsmq_status hsmq_search_attach(hsmq_pool *pool, const hsmq_search_options *optio
     if (status != HSMQ_OK)
         return status;
 
+    pool->whole_batches = search->options.batch > 0;
     search->task_size = pool->options.task_size;
     pool->has_parcels = search->task_size == 0;
     if (pool->has_parcels)
