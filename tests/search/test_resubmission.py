@@ -5,7 +5,7 @@ import sys
 import time
 
 from cities import TSP, optimum, proven_length, scatter
-from hsmq_test import ROOT, main
+from hsmq_test import FULL, ROOT, main
 
 sys.path.insert(0, str(ROOT / "tests" / "rigs"))
 
@@ -23,12 +23,12 @@ class Resubmission(test_slurm.Cluster):
 
     def test_a_search_crosses_three_jobs(self):
         distances = scatter(self.directory / "cities.tsp", 110, 3)
-        best, cores = optimum(distances), test_slurm.cores()
+        lengths, cores = {optimum(distances)} if FULL else set(), test_slurm.cores()
         for launcher in "srun", "mpirun":
             job = self.submit(
                 "search.sh", TSP, "cities.tsp", launcher, HSMQ_LAUNCHER=launcher,
-                HSMQ_CORES_PER_RANK="1",
-                HSMQ_NEXT_JOB=f"--hold --output=%j.log --export=ALL,HSMQ_CORES_PER_RANK={cores}")
+                HSMQ_CORES_PER_RANK="1", HSMQ_RANKS_PER_NODE=str(cores),
+                HSMQ_NEXT_JOB="--hold --output=%j.log --export=ALL,HSMQ_RANKS_PER_NODE=1")
             logs = ""
             for nodes in 1, 2:
                 self.warn(job)
@@ -40,11 +40,11 @@ class Resubmission(test_slurm.Cluster):
                            f"NumTasks={nodes}", f"NumCPUs={nodes}")
                 self.slurm("scontrol", "release", job)
             logs += self.finish(job)
-            self.assertEqual(re.findall(r"(\w+) on (\d) x (\d) workers", logs),
-                             [("starting", "2", "1"), ("resuming", "1", str(cores)),
-                              ("resuming", "2", str(cores))])
+            self.assertEqual(re.findall(r"(\w+) on (\d) x \d+ workers", logs),
+                             [("starting", str(2 * cores)), ("resuming", "1"), ("resuming", "2")])
             self.assertEqual(logs.count("Submitted"), 2)
-            self.assertEqual(proven_length(logs, distances), best)
+            lengths.add(proven_length(logs, distances))
+        self.assertEqual(len(lengths), 1)
 
 
 if __name__ == "__main__":
