@@ -63,7 +63,7 @@ class Command(Case):
         self.assertFalse(result.report["converged"])
         oracle = plain_bp.solve(model, damping=0.5)
         self.assert_same_fixed_point(model, evidence, oracle)
-        for options, ranks in ((("--max-sweeps", 10000), 1), ((), 4)):  # the first cure, and the second
+        for options, ranks in ((("--max-sweeps", 10000), 1), ((), 4)):  # each cure in turn
             result, found = self.solve(model, *options, "--verify", ranks=ranks, threads=1)
             self.assertLess(max(plain_bp.errors(found, oracle.marginals)), 1e-6, result)
 
