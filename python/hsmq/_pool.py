@@ -79,7 +79,7 @@ class Pool:
     `dtype` is uint64, or a struct that starts with a uint64 priority; smaller runs first. With
     `checkpoints`, it saves there every `checkpoint_interval` seconds of a run. `watch` gets the
     figures every `watch_interval` seconds, and pauses by returning False. The other options are
-    those of hsmq_search_options. With `comm`, all calls are collective but `push`, `offer`, `pause`.
+    those of hsmq_search_options. With `comm`, the calls are collective that are so in C.
     """
 
     def __init__(self, dtype: DTypeLike, handler: Callable[[Worker, c.Array], None], *,

@@ -25,7 +25,7 @@ typedef struct hsmq_frontier_config {
 } hsmq_frontier_config;
 
 /* Returns 0 or an errno. Destroy what it makes also after a failure. */
-int hsmq_frontier_create(const hsmq_frontier_config *config, hsmq_frontier **frontier);
+int hsmq_frontier_create(const hsmq_frontier_config *config, hsmq_frontier **made);
 
 /* Has no `create`, and its `push` reports through `fail`. */
 extern const hsmq_queue_ops hsmq_frontier_queue;

@@ -53,7 +53,7 @@ static hsmq_status create_schedulers(hsmq_pool *pool, hsmq_error *error)
                                     .nodes = pool->nodes,
                                     .seed = (uint64_t)context->rank * HSMQ_TASK_KINDS + kind,
                                     .knobs = settings->sched};
-        if (pool->whole_batches)
+        if (pool->search && pool->whole_batches)
             config.knobs.batch = (int64_t)pool->search->options.batch;
         if (pool->search)
             status = hsmq_search_create_scheduler(pool, (hsmq_task_kind)kind, &config, error);

@@ -1,7 +1,7 @@
 /* What a search's memory limit and figures cost, and how far a flood rises. Each run prints its
  * time and the peak memory of any rank, and fails if that is too high.
  *
- *     frontier tree NODES LIMIT_MB [SECONDS_BETWEEN_FIGURES]   at most 16 bytes a node are queued
+ *     frontier tree NODES LIMIT_MB [SECONDS_BETWEEN_FIGURES]   queues 16 bytes for each node
  *     mpirun -np 2 frontier flood                              rank 0 sends 640 MB to a slower rank
  *     mpirun -np 2 frontier mutual                             both send 160 MB before they run any
  */

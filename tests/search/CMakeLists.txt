@@ -6,9 +6,11 @@ endforeach()
 
 foreach(subject checkpoints figures pauses sizes)
   set(command test_search_${subject} "${CMAKE_CURRENT_SOURCE_DIR}/stored")
-  hsmq_add_test(search_${subject} TIMEOUT 120 LABELS sanitize COMMAND ${command})
-  hsmq_add_test(search_${subject}_3_ranks RANKS 3 TIMEOUT 120 LABELS sanitize COMMAND ${command})
+  hsmq_add_test(search_${subject} LABELS sanitize COMMAND ${command})
+  hsmq_add_test(search_${subject}_3_ranks RANKS 3 COMMAND ${command})
 endforeach()
+# The thread sanitizer's build adds the jitter that the lower bound must withstand.
+set_tests_properties(search_figures_3_ranks PROPERTIES LABELS sanitize)
 hsmq_add_test(search_slow_tasks TIMEOUT 60 LABELS sanitize COMMAND test_search_slow_tasks)
 
 hsmq_add_test_program(counted_tree counted_tree.c tree.c)

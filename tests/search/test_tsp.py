@@ -28,7 +28,7 @@ class Tsp(Case):
             drawn = [[dice.randrange(5 ** seed + 1) for _ in cities] for _ in cities]
             distances = [[drawn[min(a, b)][max(a, b)] for b in cities] for a in cities]
             numbers = " ".join(str(distances[a][b]) for a in cities for b in cities if listed(a, b))
-            path = self.write("matrix.tsp", f"DIMENSION: {len(cities)}\nEDGE_WEIGHT_TYPE: EXPLICIT\n"
+            path = self.write("m.tsp", f"DIMENSION: {len(cities)}\nEDGE_WEIGHT_TYPE: EXPLICIT\n"
                               f"EDGE_WEIGHT_FORMAT: {layout}\nEDGE_WEIGHT_SECTION\n{numbers}\n")
             self.assertEqual(proven_length(run(path, program=TSP).stdout, distances),
                              optimum(distances))

@@ -156,10 +156,11 @@ static hsmq_status run_stretch(hsmq_pool *pool, hsmq_error *error)
 
 hsmq_status hsmq_search_settle(hsmq_pool *pool, hsmq_error *error)
 {
-    hsmq_status status = pool->search
-                             ? hsmq_pool_may_run(pool, error)
-                             : hsmq_error_set(error, HSMQ_ERROR_USAGE,
-                                              "this pool is no search; use hsmq_search_create");
+    if (!pool->search) {
+        hsmq_error_set(error, HSMQ_ERROR_USAGE, "this pool is no search; use hsmq_search_create");
+        return HSMQ_ERROR_USAGE;
+    }
+    hsmq_status status = hsmq_pool_may_run(pool, error);
     if (status != HSMQ_OK)
         return status;
     hsmq_stats stats = pool->stats, rank_stats = pool->rank_stats;
