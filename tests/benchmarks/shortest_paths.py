@@ -102,8 +102,8 @@ class Contest:
             f"one-off preparation {reports[0]['partition_seconds'] * 1e3:.0f} ms")
         return statistics.mean(float(query["seconds"]) for query in queries)
 
-    def run_peer(self, peer: Peer) -> float:
-        outcomes = [peer.run(source, self.options.trials) for source in self.sources]
+    def run_peer(self, peer: Peer, trials: int) -> float:
+        outcomes = [peer.run(source, trials) for source in self.sources]
         for outcome, truth in zip(outcomes, self.truth):
             if outcome.reached != truth["reached"]:
                 sys.exit(f"{peer.name} reaches {outcome.reached} vertices, but hsmq gives {truth}")
@@ -128,7 +128,9 @@ class Contest:
             f"hsmq {variant}": functools.partial(self.run_hsmq, variant)
             for variant in ["smq", *self.options.also]}
         for peer in self.tuned_peers():
-            contenders[peer.name] = functools.partial(self.run_peer, peer)
+            contenders[peer.name] = functools.partial(self.run_peer, peer, self.options.trials)
+            if "unprepared" in self.options.also:
+                contenders[f"{peer.name} unprepared"] = functools.partial(self.run_peer, peer, 1)
         times = interleave(contenders, self.options.rounds)
         print_times(f"{title}, per source, {self.options.threads} threads", times, "hsmq smq")
         for name, note in self.notes.items():
