@@ -94,7 +94,7 @@ uint64_t hsmq_exchange_transit(const hsmq_exchange *exchange)
 {
     const hsmq_channel *channels = exchange->network.channels;
     const hsmq_tempo *tempo = &channels[channels[HSMQ_FAR].count ? HSMQ_FAR : HSMQ_NEAR].tempo;
-    return hsmq_tempo_age(tempo, 1) + hsmq_tempo_latency(tempo);
+    return hsmq_tempo_age(tempo, 1, 1) + hsmq_tempo_latency(tempo);
 }
 
 void hsmq_exchange_begin(hsmq_exchange *exchange)
@@ -106,6 +106,7 @@ void hsmq_exchange_begin(hsmq_exchange *exchange)
         hsmq_exchange_worker *worker = &exchange->workers[i];
         worker->tasks = worker->moved_tasks = worker->batches = worker->bytes = 0;
         worker->nanoseconds = 0;
+        worker->outboxes.waste = 1;
     }
 }
 

@@ -106,6 +106,9 @@ typedef enum hsmq_role {
  * sent or delivered, but for `keeps_tasks`. Never blocks. */
 hsmq_turn_result hsmq_exchange_turn(hsmq_exchange *exchange, unsigned worker, hsmq_role role);
 
+/* Takes in the share of the worker's last work that was wasted, from 0 to 1. */
+void hsmq_exchange_adapt(hsmq_exchange *exchange, unsigned worker, double waste);
+
 /* Whether tasks that this worker posted still need turns of this very worker. */
 bool hsmq_exchange_holds(const hsmq_exchange *exchange, unsigned worker);
 

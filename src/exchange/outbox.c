@@ -86,7 +86,9 @@ static bool pass_limit(hsmq_outboxes *outboxes, uint32_t way)
         box->best = HSMQ_NO_TOP;
         box->full = hsmq_tempo_batch(tempo) * item;
         box->moved_at = outboxes->now;
-        set_deadline(outboxes, box, outboxes->now + hsmq_tempo_age(tempo, outboxes->filled_count));
+        uint64_t leisure = hsmq_tempo_leisure(tempo, outboxes->waste);
+        set_deadline(outboxes, box,
+                     outboxes->now + hsmq_tempo_age(tempo, outboxes->filled_count, leisure));
     }
     bool fills = box->end + item >= box->full;
     if (fills)
@@ -148,7 +150,9 @@ static void compare_tops(hsmq_outboxes *outboxes, uint64_t elapsed)
     uint32_t way = outboxes->filled[hsmq_random_below(random, outboxes->filled_count)];
     hsmq_outbox *box = &outboxes->boxes[way];
     hsmq_link *peer = link_of(outboxes, way);
-    if (hsmq_random_chance(random, hsmq_tempo_chance(&peer->channel->tempo, elapsed)) &&
+    const hsmq_tempo *tempo = &peer->channel->tempo;
+    elapsed /= hsmq_tempo_leisure(tempo, outboxes->waste);
+    if (hsmq_random_chance(random, hsmq_tempo_chance(tempo, elapsed)) &&
         box->best < hsmq_link_likely_top(peer))
         set_deadline(outboxes, box, 0);
 }

@@ -25,6 +25,7 @@ typedef struct hsmq_outboxes {
     uint32_t filled_count;
     uint64_t now;      /* when the worker last looked */
     uint64_t deadline; /* the earliest */
+    double waste;      /* the share of the worker's recent work; 1 until it is known */
     bool congested;
     bool spares_flooded; /* peers get nothing */
     hsmq_random random;

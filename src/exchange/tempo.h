@@ -52,6 +52,13 @@ static inline uint64_t hsmq_tempo_beat(const hsmq_tempo *tempo)
     return HSMQ_MAX_OF(HSMQ_OPERATIONS_PER_BEAT * cost, hsmq_tempo_latency(tempo) / 4);
 }
 
+/* By how much a worker stretches its beats. Where messages are costly, as over TCP, and their delay
+ * is seen to waste next to nothing, fewer are better. */
+static inline uint64_t hsmq_tempo_leisure(const hsmq_tempo *tempo, double waste)
+{
+    return waste < 0.025 && hsmq_hint_read(&tempo->cost) > 2000 ? 4 : 1;
+}
+
 /* The time between two looks at the links while the rank is busy, by whichever worker. */
 static inline uint64_t hsmq_tempo_poll(const hsmq_tempo *tempo)
 {
@@ -74,11 +81,11 @@ static inline double hsmq_tempo_chance(const hsmq_tempo *tempo, uint64_t elapsed
 }
 
 /* The age at which an outbox goes anyway, while `filled` of them share the beats. */
-static inline uint64_t hsmq_tempo_age(const hsmq_tempo *tempo, uint64_t filled)
+static inline uint64_t hsmq_tempo_age(const hsmq_tempo *tempo, uint64_t filled, uint64_t leisure)
 {
     if (tempo->knobs.remote_age >= 0)
         return (uint64_t)HSMQ_MIN_OF(tempo->knobs.remote_age, INT64_MAX / 1000) * 1000;
-    return (2 + filled) * hsmq_tempo_beat(tempo);
+    return (2 + filled) * leisure * hsmq_tempo_beat(tempo);
 }
 
 /* The tasks in a full outbox: what a link of 1 GB/s carries in a round trip. */

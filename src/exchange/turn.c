@@ -7,6 +7,7 @@
 enum {
     VAIN_POLLS_PER_INTERVAL = 4, /* that they add to the time until the next */
     MOST_VAIN_POLLS = 16,
+    WASTE_SAMPLES = 128, /* waste comes in bursts, after each arrival */
     LOOK_NS = 3000,   /* between a busy worker's looks at the clock, which cost as much as a task */
     MOST_SKIPS = 3,   /* few, as the next batch may be a slow one */
     PUBLISH_NS = 2000 /* between two searches for the rank's top, which read every worker's */
@@ -27,6 +28,12 @@ bool hsmq_exchange_post(hsmq_exchange *exchange, unsigned worker, const uint64_t
     size_t posted = hsmq_outboxes_post(&exchange->workers[worker].outboxes, records, count);
     hsmq_exchange_count(&exchange->workers[worker].sent, posted);
     return posted == count;
+}
+
+void hsmq_exchange_adapt(hsmq_exchange *exchange, unsigned worker, double waste)
+{
+    double *recent = &exchange->workers[worker].outboxes.waste;
+    *recent += (waste - *recent) / WASTE_SAMPLES;
 }
 
 bool hsmq_exchange_holds(const hsmq_exchange *exchange, unsigned worker)

@@ -128,6 +128,8 @@ static void judge_waste(hsmq_worker *worker)
     hsmq_brake_apply(worker, HSMQ_NO_TOP);
 
     double waste = (double)HSMQ_MIN_OF(wasted, work) / (double)HSMQ_MAX_OF(work, 1);
+    if (pool->exchange)
+        hsmq_exchange_adapt(pool->exchange, worker->index, waste);
     for (int kind = 0; kind < HSMQ_TASK_KINDS && pool->sched_ops->adapt; kind++)
         if (pool->schedulers[kind])
             pool->sched_ops->adapt(pool->schedulers[kind], worker->index, waste);

@@ -100,14 +100,18 @@ static void batches_follow_latency(void **state)
                         .task_words = 1,
                         .knobs = HSMQ_EXCHANGE_KNOBS_UNSET};
     size_t batch = hsmq_tempo_batch(&tempo);
-    uint64_t age = hsmq_tempo_age(&tempo, 1);
+    uint64_t age = hsmq_tempo_age(&tempo, 1, 1);
     hsmq_tempo_estimate(&tempo.latency, 1000000000, HSMQ_LEAST_LATENCY);
     assert_int_equal(hsmq_tempo_batch(&tempo), batch); /* one late answer changes little */
 
     for (int i = 0; i < 200; i++)
         hsmq_tempo_estimate(&tempo.latency, 100000, HSMQ_LEAST_LATENCY);
     assert_in_range(hsmq_tempo_latency(&tempo), 80000, 100000);
-    assert_true(hsmq_tempo_batch(&tempo) >= 4 * batch && hsmq_tempo_age(&tempo, 1) >= 2 * age);
+    assert_true(hsmq_tempo_batch(&tempo) >= 4 * batch && hsmq_tempo_age(&tempo, 1, 1) >= 2 * age);
+
+    assert_int_equal(hsmq_tempo_leisure(&tempo, 0), 1); /* messages are still cheap */
+    tempo.cost = 10000;
+    assert_true(hsmq_tempo_leisure(&tempo, 0) > 1 && hsmq_tempo_leisure(&tempo, 0.1) == 1);
 
     tempo.knobs.remote_batch = 5;
     assert_int_equal(hsmq_tempo_batch(&tempo), 5);
