@@ -57,6 +57,19 @@ static void a_better_buffer_is_stolen_whole(void **state)
     }
 }
 
+static void a_worse_buffer_is_left_alone(void **state)
+{
+    (void)state;
+    for (size_t i = 0; i < HSMQ_COUNT_OF(variants); i++) {
+        const hsmq_sched_ops *ops = variants[i];
+        void *sched = create_with_offer(ops, 1);
+        assert_true(ops->push(sched, 1, &(uint64_t){0}, 1));
+        assert_int_equal(pop_one(ops, sched, 1), 0);
+        assert_int_equal(ops->steals(sched, 1), 0);
+        ops->destroy(sched);
+    }
+}
+
 static void without_comparing_the_owner_takes_its_buffer_back(void **state)
 {
     (void)state;
@@ -187,6 +200,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_better_buffer_is_stolen_whole),
+        cmocka_unit_test(a_worse_buffer_is_left_alone),
         cmocka_unit_test(without_comparing_the_owner_takes_its_buffer_back),
         cmocka_unit_test(an_empty_worker_always_steals),
         cmocka_unit_test(the_papers_owner_looks_at_its_queue_before_each_task),
