@@ -97,7 +97,7 @@ void time_kruskal(const Graph &graph)
 /* As hsmq's: the straight line in a plane, times the least weight per length of any arc. */
 class Estimate
 {
-  public:
+public:
     Estimate(const Graph &graph, const std::vector<Record> &points) : places(num_vertices(graph))
     {
         const double radians = M_PI / 180e6;
@@ -124,7 +124,7 @@ class Estimate
         return static_cast<uint32_t>(scale * line(from, to));
     }
 
-  private:
+private:
     double line(Vertex from, Vertex to) const
     {
         double x = places[from][0] - places[to][0];

@@ -20,8 +20,10 @@ typedef struct rank {
 
 static void begin(rank *self)
 {
-    *self =
-        (rank){.bound = UINT64_MAX, .news = {&self->row.network, &self->bound, &self->stopping}};
+    *self = (rank){.bound = UINT64_MAX,
+                   .news = {.network = &self->row.network,
+                            .bound = &self->bound,
+                            .stopping = &self->stopping}};
     row_open(&self->row, (hsmq_exchange_knobs)HSMQ_EXCHANGE_KNOBS_UNSET);
     hsmq_news_begin_run(&self->news);
 }
