@@ -155,7 +155,7 @@ uint64_t hsmq_link_likely_top(hsmq_link *link)
     uint64_t top = hsmq_link_top(link), then = hsmq_hint_read(&link->our_top_then);
     uint64_t ours = hsmq_hint_read(&link->channel->top);
     uint64_t rise = ours == HSMQ_NO_TOP || ours < then ? 0 : ours - then;
-    return top + HSMQ_MIN_OF(rise, HSMQ_NO_TOP - top);
+    return hsmq_priority_plus(top, rise);
 }
 
 void hsmq_link_ask(hsmq_link *link, uint64_t now)

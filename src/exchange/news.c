@@ -59,14 +59,6 @@ void hsmq_news_spread(hsmq_news *news)
     }
 }
 
-static void lower(_Atomic uint64_t *bound, uint64_t value)
-{
-    uint64_t seen = atomic_load_explicit(bound, memory_order_relaxed);
-    while (value < seen && !atomic_compare_exchange_weak_explicit(
-                               bound, &seen, value, memory_order_relaxed, memory_order_relaxed))
-        ;
-}
-
 void hsmq_news_hear(const hsmq_news *news, hsmq_link *from, const hsmq_record *record)
 {
     if (record->items[0] != news->run)
@@ -75,7 +67,7 @@ void hsmq_news_hear(const hsmq_news *news, hsmq_link *from, const hsmq_record *r
         hsmq_hint_set(&from->heard_stop, true);
         atomic_store_explicit(news->stopping, true, memory_order_relaxed);
     } else {
-        lower(&from->heard_bound, record->items[1]);
-        lower(news->bound, record->items[1]);
+        hsmq_hint_lower(&from->heard_bound, record->items[1]);
+        hsmq_hint_lower(news->bound, record->items[1]);
     }
 }

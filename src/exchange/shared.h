@@ -21,6 +21,17 @@ static inline void hsmq_hint_set(hsmq_hint *hint, uint64_t value)
         atomic_store_explicit(hint, value, memory_order_relaxed);
 }
 
+/* Returns whether `value` was below it. */
+static inline bool hsmq_hint_lower(hsmq_hint *hint, uint64_t value)
+{
+    uint64_t known = hsmq_hint_read(hint);
+    while (value < known)
+        if (atomic_compare_exchange_weak_explicit(hint, &known, value, memory_order_relaxed,
+                                                  memory_order_relaxed))
+            return true;
+    return false;
+}
+
 /* Acquire, paired with the release below: the lock hands its data on from worker to worker. */
 static inline bool hsmq_try_lock(atomic_bool *lock)
 {

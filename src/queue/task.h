@@ -12,6 +12,12 @@
 /* The top of something empty. A task may have this priority too, so it never proves emptiness. */
 #define HSMQ_NO_TOP UINT64_MAX
 
+/* A priority that is worse by `rise`, but at most HSMQ_NO_TOP. */
+static inline uint64_t hsmq_priority_plus(uint64_t priority, uint64_t rise)
+{
+    return priority + HSMQ_MIN_OF(rise, HSMQ_NO_TOP - priority);
+}
+
 HSMQ_INLINE void hsmq_task_copy(uint64_t *to, const uint64_t *from, size_t words)
 {
     if (words == 1)

@@ -72,11 +72,6 @@ void hsmq_brake_charge_wait(hsmq_worker *worker, hsmq_hold hold, uint64_t nanose
     worker->work_forgone = 0;
 }
 
-static uint64_t saturated_sum(uint64_t a, uint64_t b)
-{
-    return a + HSMQ_MIN_OF(b, UINT64_MAX - a);
-}
-
 static void restrain(hsmq_worker *worker, uint64_t limit, uint64_t window)
 {
     const hsmq_pool *pool = worker->pool;
@@ -102,7 +97,8 @@ hsmq_hold hsmq_brake_apply(hsmq_worker *worker, uint64_t top)
         uint64_t peers = hsmq_exchange_peers_top(pool->exchange, here - window / 2);
         best = HSMQ_MIN_OF(best, peers);
     }
-    uint64_t limit = saturated_sum(best, window) | ((UINT64_C(1) << pool->options.tag_bits) - 1);
+    uint64_t limit =
+        hsmq_priority_plus(best, window) | ((UINT64_C(1) << pool->options.tag_bits) - 1);
     restrain(worker, limit, window);
     return top <= limit ? HSMQ_HOLD_NONE : here <= limit ? HSMQ_HOLD_BY_WORKER : HSMQ_HOLD_BY_RANK;
 }

@@ -1,5 +1,6 @@
 /* What steers a run: reports, the bound, stops, failures, the time limit and progress. */
 #include "base/memory.h"
+#include "exchange/shared.h"
 #include "runtime/search/search.h"
 
 void hsmq_report(hsmq_worker *worker, size_t stale, size_t wasted)
@@ -23,12 +24,7 @@ uint64_t hsmq_bound(const hsmq_worker *worker)
 
 bool hsmq_tighten_bound(hsmq_worker *worker, uint64_t bound)
 {
-    uint64_t known = hsmq_bound(worker);
-    while (bound < known)
-        if (atomic_compare_exchange_weak_explicit(&worker->pool->bound, &known, bound,
-                                                  memory_order_relaxed, memory_order_relaxed))
-            return true;
-    return false;
+    return hsmq_hint_lower(&worker->pool->bound, bound);
 }
 
 static void stop(hsmq_pool *pool, atomic_bool *reason)
